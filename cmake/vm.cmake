@@ -1,0 +1,10 @@
+# The VM: freestanding C99 that depends on nothing.
+
+file(GLOB vm_sources CONFIGURE_DEPENDS src/vm/*.c)
+add_library(mote_vm STATIC ${vm_sources})
+set_target_properties(mote_vm PROPERTIES C_STANDARD 99)
+target_include_directories(
+  mote_vm PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>")
+if(MOTE_SWITCH)
+  target_compile_definitions(mote_vm PRIVATE MOTE_THREADED=0)
+endif()

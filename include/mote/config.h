@@ -1,0 +1,69 @@
+// What a build of the VM includes. Set any of these with -D, or in a header
+// named by MOTE_CONFIG_FILE, and set it alike for all code that includes
+// mote.h. An image says which options it needs, and a VM that lacks one
+// refuses the image.
+
+#ifndef MOTE_CONFIG_H
+#define MOTE_CONFIG_H
+
+#include <stdint.h>
+
+#ifdef MOTE_CONFIG_FILE
+#include MOTE_CONFIG_FILE
+#endif
+
+// Whether the processor addresses 64 KB at most. The other defaults follow.
+#if SIZE_MAX <= 0xFFFF
+#define MOTE_SMALL 1
+#else
+#define MOTE_SMALL 0
+#endif
+
+// Instructions on `float`.
+#ifndef MOTE_FLOATS
+#define MOTE_FLOATS 1
+#endif
+
+// Strings, arrays and structs that are made or grown at run time.
+#ifndef MOTE_HEAP
+#define MOTE_HEAP (!MOTE_SMALL)
+#endif
+
+// Instructions that do the work of several. They add speed and nothing else.
+#ifndef MOTE_FUSED
+#define MOTE_FUSED (!MOTE_SMALL)
+#endif
+
+// Long operands, for functions over 32 KB or with over 64 registers, and for
+// more than 16,384 variables.
+#ifndef MOTE_WIDE
+#define MOTE_WIDE (!MOTE_SMALL)
+#endif
+
+// How many programs can be loaded at once, from 1 to 254.
+#ifndef MOTE_PROGRAMS
+#define MOTE_PROGRAMS (MOTE_SMALL ? 1 : 32)
+#endif
+
+// How many calls of a fault's chain are recorded, innermost first.
+#ifndef MOTE_CHAIN_DEPTH
+#define MOTE_CHAIN_DEPTH (MOTE_SMALL ? 3 : 16)
+#endif
+
+// Dispatch by computed goto rather than by `switch`.
+#ifndef MOTE_THREADED
+#if defined(__GNUC__) && !defined(__wasm__)
+#define MOTE_THREADED 1
+#else
+#define MOTE_THREADED 0
+#endif
+#endif
+
+// Qualifies a constant table. On AVR it keeps the table out of RAM.
+#if defined(__FLASH) && !defined(__cplusplus) && !defined(__STRICT_ANSI__)
+#define MOTE_ROM __flash
+#else
+#define MOTE_ROM
+#endif
+
+#endif

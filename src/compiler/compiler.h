@@ -1,0 +1,70 @@
+// One run of the compiler: its memory, its target, where its files come from,
+// and what it has to say about them.
+
+#ifndef MOTE_COMPILER_COMPILER_H
+#define MOTE_COMPILER_COMPILER_H
+
+#include "compiler/arena.h"
+
+// A file's bytes as they were read.
+typedef struct input {
+    const char *path;
+    const uint8_t *bytes;
+    size_t size;
+} input;
+
+// A file that diagnostics can point into. See source.h.
+typedef struct source {
+    const char *path;
+    // Text is valid UTF-8 with \n for line ends, and a NUL after it but none in
+    // it. A binary is its bytes unchanged.
+    const char *text;
+    uint32_t size;
+    bool binary;
+    // Built into the command. Its lines are left out of a fault's call chain.
+    bool library;
+    // The offset at which each line starts.
+    vec(uint32_t) lines;
+} source;
+
+// A stretch of a source, in bytes. With no source, it is nowhere.
+typedef struct span {
+    const source *source;
+    uint32_t offset, length;
+} span;
+
+typedef enum severity {
+    SEVERITY_ERROR,
+    SEVERITY_WARNING,
+    SEVERITY_NOTE
+} severity;
+
+typedef struct diagnostic {
+    severity severity;
+    span where;
+    const char *message;
+} diagnostic;
+
+typedef struct compiler {
+    // Owns all that the compiler makes. Free it when done with the results.
+    arena arena;
+
+    // Reads an imported file into the arena, or returns false and says why.
+    // With none, only the built-in libraries can be imported.
+    bool (*read_file)(struct compiler *compiler, const char *path, input *file,
+                      const char **problem);
+    void *context;
+
+    // The MOTE_FEATURE_ bits of the VM that the image is for.
+    unsigned features;
+    // Leaves the optimiser out, so that its results can be compared.
+    bool unoptimised;
+    // The files named together on the command line, this one among them.
+    const input *companions;
+    size_t companion_count;
+
+    vec(diagnostic) diagnostics;
+    uint32_t error_count;
+} compiler;
+
+#endif

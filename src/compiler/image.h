@@ -1,0 +1,84 @@
+// A compiled program: the image for the device, and the names and lines that
+// stay on the computer.
+
+#ifndef MOTE_COMPILER_IMAGE_H
+#define MOTE_COMPILER_IMAGE_H
+
+#include "compiler/ir.h"
+
+typedef struct image_variable {
+    const char *name;
+    const char *type; // as for ir_global_new()
+    uint32_t cell;    // its index in mote_variables()
+    // Where its contents lie in mote_variables(): the one cell or, for a fixed
+    // array that stays in place, the elements.
+    uint32_t first, count;
+    bool fixed_array;
+    uint32_t length; // of a fixed array, in elements
+    // Whether those cells hold only numbers, and get their first values from
+    // the image. If so, they can be carried over to another program that has a
+    // variable with the same name, type, count and `initial`.
+    bool portable;
+    uint32_t initial; // a checksum of the first values
+} image_variable;
+
+typedef struct image {
+    const uint8_t *bytes;
+    size_t size;
+    // These are empty for an image that was read from a file.
+    vec(image_variable) variables;
+    vec(const char *) task_names;
+    const struct image_lines *lines;
+    const ir_module *module;
+} image;
+
+// Optimises a module and emits it. Reports errors and returns NULL if it is
+// past a limit, or needs a feature that the target lacks.
+image *image_from_module(ir_module *module);
+
+// Wraps the bytes of an image file, unchecked.
+image *image_from_bytes(compiler *compiler, const input *file);
+
+// What an image asks of a device.
+typedef struct image_needs {
+    unsigned features; // MOTE_FEATURE_ bits
+    bool recurses, has_heap;
+    // The least RAM, without the image, where a pointer has this many bytes.
+    uint32_t ram;
+    // What the VM takes of its buffer with no program loaded, at most.
+    uint32_t vm_ram;
+    vec(const char *) natives;
+} image_needs;
+
+// Verifies an image, taking every native as known, and measures it for a device
+// whose pointers have 2, 4 or 8 bytes. Reports an error at `path` and returns
+// false if it is bad.
+bool image_measure(compiler *compiler, const char *path, const image *image,
+                   unsigned pointer_size, image_needs *needs);
+
+// Why a VM refused an image, in words that name the native or the feature.
+const char *image_refusal(arena *arena, const image *image, mote_status status,
+                          uint32_t detail);
+
+// Lists an image that image_measure() accepted, with any names and lines.
+void image_list(arena *arena, const image *image, buffer *to);
+
+typedef struct image_frame {
+    span where;
+    const char *function;
+} image_frame;
+
+typedef vec(image_frame) image_frames;
+
+// Appends the calls that a code offset stands for, innermost first: more than
+// one where functions were inlined, and none for library code.
+void image_frames_at(arena *arena, const image *image, uint32_t offset,
+                     image_frames *to);
+
+// Appends a fault as a diagnostic, with its call chain. `path` stands in where
+// there are no lines. `message` is the text that was thrown, or NULL.
+void image_write_fault(arena *arena, const image *image, const char *path,
+                       const mote_fault *fault, const char *message,
+                       buffer *to);
+
+#endif

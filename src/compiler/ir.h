@@ -1,0 +1,317 @@
+// The intermediate representation, as front ends build it.
+//
+// A module holds functions, tasks and data. A function is made of blocks of
+// instructions on values, each an untyped 32-bit cell. There can be any number
+// of values, and a value can be assigned many times, so a variable or a stack
+// slot of the source language is simply a value. Every path must assign a value
+// before it reads it.
+//
+// Build plain code. The optimiser folds constants, removes copies and what is
+// not used, inlines, and turns a comparison and its branch into one
+// instruction. Only what a task can reach is linked.
+//
+// A task gives way to the others of its program only where it waits, where it
+// goes round a loop, and where it calls a function; never in straight code.
+
+#ifndef MOTE_COMPILER_IR_H
+#define MOTE_COMPILER_IR_H
+
+#include "compiler/compiler.h"
+#include "mote/mote.h"
+
+typedef struct ir_module ir_module;
+typedef struct ir_function ir_function;
+typedef struct ir_block ir_block;
+typedef struct ir_global ir_global;
+typedef struct ir_object ir_object;
+
+// Belongs to one function.
+typedef uint32_t ir_value;
+#define IR_NONE 0
+
+// A module past one of these is refused when it is emitted.
+enum {
+    IR_TASK_LIMIT = 255,
+    IR_NATIVE_LIMIT = 256,
+    IR_EVENT_LIMIT = 65535,
+    IR_ARGUMENT_LIMIT = 255
+};
+
+// ---- The module ------------------------------------------------------------
+
+ir_module *ir_module_new(compiler *compiler);
+compiler *ir_compiler(const ir_module *module);
+
+typedef enum ir_policy {
+    // A call is no place to give way to another task of the program.
+    IR_CALLS_DO_NOT_SWITCH = 1,
+    // An uncaught error is reported and stops its task, but not the program.
+    IR_FAULTS_STOP_ONE_TASK = 2,
+    // Once started, it takes its turns before the programs already running.
+    IR_RUNS_FIRST = 4
+} ir_policy;
+
+void ir_set_policy(ir_module *module, unsigned policy);
+
+// Opens the program to others, under this id. See mote_info.
+void ir_open_to_peers(ir_module *module, uint32_t id);
+
+// Gives the program a heap although none of its instructions allocates, for
+// strings that come from events or the host. Does nothing on a target with no
+// heap. A native whose result is a reference implies it.
+void ir_want_heap(ir_module *module);
+
+// Makes room for `count` locks to be held at once.
+void ir_reserve_locks(ir_module *module, uint32_t count);
+
+// The number of the error with this name, the built-in ones included. A fault
+// is reported by the name, so a dialect may use a phrase: "no such label".
+uint32_t ir_error(ir_module *module, const char *name);
+
+// The name of an error's number, or NULL. Numbers are below ir_error_limit().
+const char *ir_error_name(const ir_module *module, uint32_t error);
+uint32_t ir_error_limit(const ir_module *module);
+
+// The number of the event with this signature. See mote_event.
+uint32_t ir_event(ir_module *module, const char *signature);
+
+// ---- Data ------------------------------------------------------------------
+
+// What an array's elements are. A struct is an array of its fields. Only
+// IR_REFERENCES keep what they refer to alive; they may hold numbers as well.
+typedef enum ir_elements {
+    IR_BYTES,
+    IR_CELLS,
+    IR_REFERENCES
+} ir_elements;
+
+// A constant string, or table of bytes. It stays in the image.
+ir_object *ir_text(ir_module *module, const void *bytes, size_t size);
+
+// An array of zeros that exists from the start, and needs no heap. If it grows,
+// it moves to the heap by itself.
+ir_object *ir_array(ir_module *module, ir_elements elements, uint32_t count);
+
+// Set an array's initial contents: all its elements, or one.
+void ir_array_fill(ir_object *array, uint32_t cell);
+void ir_array_set(ir_object *array, uint32_t index, uint32_t cell);
+void ir_array_set_object(ir_object *array, uint32_t index, ir_object *object);
+
+// A variable that all tasks share, at first 0. If it has a name, the host can
+// read and write it at any time. Then `type` is a letter as in mote_export, or
+// "[" and such a letter (y for a byte) for an array.
+ir_global *ir_global_new(ir_module *module, const char *name, const char *type);
+
+// Set its initial value, which costs no code. Only a variable that got its
+// value this way keeps it over a live edit.
+void ir_global_set(ir_global *global, uint32_t cell);
+void ir_global_set_object(ir_global *global, ir_object *object);
+
+// Keeps its name in the image. Exports are numbered in the order of the calls.
+void ir_export(ir_global *global);
+
+// ---- Functions and tasks ---------------------------------------------------
+
+typedef enum ir_function_flags {
+    // Gives way to other tasks only where it waits: for libraries.
+    IR_ATOMIC = 1
+} ir_function_flags;
+
+// Makes a function and opens its first block. Each function has its own place
+// at which instructions are added, so several can be built at once.
+ir_function *ir_function_new(ir_module *module, const char *name,
+                             uint32_t parameters, unsigned flags);
+ir_module *ir_module_of(const ir_function *function);
+ir_value ir_parameter(const ir_function *function, uint32_t index);
+
+typedef enum ir_task_start {
+    IR_TASK_RUNS,
+    IR_TASK_STOPPED,
+    IR_TASK_PAUSED,
+    IR_TASK_GATED // runs once IR_OPEN_GATE is done, or it is started
+} ir_task_start;
+
+// Adds a task and returns its number. Tasks that are due together run in this
+// order. `entry` has no parameters; when it returns, the task is rewound and
+// stopped. Several tasks can share an entry. Task 0 reaches globals fastest.
+uint32_t ir_task(ir_module *module, const char *name, ir_function *entry,
+                 ir_task_start start);
+
+// Gives a task a queue of `cells` cells. An event takes one for its count of
+// arguments and one for each. Unless `event` is IR_NO_EVENT, the task gets
+// every such event from the start.
+void ir_task_queue(ir_module *module, uint32_t task, uint32_t cells,
+                   uint32_t event);
+#define IR_NO_EVENT UINT32_MAX
+
+// ---- Blocks ----------------------------------------------------------------
+
+ir_block *ir_block_new(ir_function *function);
+
+// Goes on in `block`, once for each block and in any order. If the block before
+// has not ended, it ends with a jump here. Instructions added after a block has
+// ended are unreachable, and are dropped. A block that never ends returns 0.
+void ir_begin(ir_function *function, ir_block *block);
+
+// Whether the present block has ended, in a jump, a return or the like.
+bool ir_has_ended(const ir_function *function);
+
+// From here on, and in the blocks begun from now on, an error goes to
+// `handler`, or to the caller if that is NULL. Returns the handler until now.
+// Nothing else may jump to a handler.
+ir_block *ir_set_handler(ir_function *function, ir_block *handler);
+
+// The place in the source of the instructions that follow.
+void ir_at(ir_function *function, span where);
+
+void ir_jump(ir_function *function, ir_block *target);
+
+// Goes to `yes` unless the condition is 0.
+void ir_branch(ir_function *function, ir_value condition, ir_block *yes,
+               ir_block *no);
+
+// Goes to targets[index], or to `otherwise` if there is no such element.
+void ir_switch(ir_function *function, ir_value index, ir_block *const *targets,
+               uint32_t count, ir_block *otherwise);
+
+// `result` may be IR_NONE, if no caller uses it.
+void ir_return(ir_function *function, ir_value result);
+
+// Throws any cell. See mote_fault for how an uncaught one is reported.
+void ir_throw(ir_function *function, ir_value error);
+
+// The same from a handler, but a fault keeps the place of the first throw. The
+// task must not give way in between.
+void ir_rethrow(ir_function *function, ir_value error);
+
+// Ends the program with this status.
+void ir_exit(ir_function *function, ir_value status);
+
+// ---- Instructions ----------------------------------------------------------
+
+typedef enum ir_op {
+    // For ir_binary(). Integers wrap, and shift counts are taken modulo 32.
+    IR_ADD,
+    IR_SUB,
+    IR_MUL,
+    IR_DIV, // these four throw DivideByZero
+    IR_MOD,
+    IR_UDIV,
+    IR_UMOD,
+    IR_AND,
+    IR_OR,
+    IR_XOR,
+    IR_SHL,
+    IR_SHR,  // keeps the sign
+    IR_USHR, // does not
+    IR_FADD,
+    IR_FSUB,
+    IR_FMUL,
+    IR_FDIV,
+    // Comparisons give 0 or 1. With a NaN, only IR_FNE gives 1.
+    IR_EQ,
+    IR_NE,
+    IR_LT,
+    IR_LE,
+    IR_GT,
+    IR_GE,
+    IR_ULT,
+    IR_ULE,
+    IR_UGT,
+    IR_UGE,
+    IR_FEQ,
+    IR_FNE,
+    IR_FLT,
+    IR_FLE,
+    IR_FGT,
+    IR_FGE,
+    IR_ORDER,  // -1, 0 or 1 as two strings compare, byte by byte
+    IR_CONCAT, // a new string
+    // Of a periodic task, given when its last turn was due and its period:
+    // sleeps until the next turn that is not past, and gives when that was due.
+    IR_NEXT_TURN,
+
+    // For ir_unary().
+    IR_NEG,
+    IR_NOT, // bitwise
+    IR_IS_ZERO,
+    IR_FNEG,
+    IR_FABS,
+    IR_INT_TO_FLOAT,
+    IR_FLOAT_TO_INT, // truncates and saturates; NaN gives 0
+    IR_TASK_STATE,   // a mote_task_state
+
+    // For ir_query().
+    IR_NOW,     // the clock when this round of turns began, in milliseconds
+    IR_SELF,    // the running task's number
+    IR_CAUGHT,  // first in a handler: what was thrown
+    IR_RECEIVE, // the next cell of this task's queue; waits for one
+
+    // For ir_effect().
+    IR_SLEEP,     // for so many milliseconds; 0 or less just gives way
+    IR_JOIN,      // waits until a task is stopped
+    IR_LOCK,      // any cell names a lock; it nests, and is fairly queued
+    IR_UNLOCK,    // throws Failed unless this task holds it
+    IR_OPEN_GATE, // takes IR_NONE. See IR_TASK_GATED
+
+    IR_FIRST_INTERNAL_OP
+} ir_op;
+
+// A new value, for ir_assign().
+ir_value ir_variable(ir_function *function);
+void ir_assign(ir_function *function, ir_value to, ir_value from);
+
+// A new value that holds what `value` holds now.
+ir_value ir_copy(ir_function *function, ir_value value);
+
+// All that follow and have a result give it in a new value.
+ir_value ir_int(ir_function *function, int32_t number);
+ir_value ir_float(ir_function *function, float number);
+ir_value ir_reference(ir_function *function, ir_object *object);
+
+ir_value ir_binary(ir_function *function, ir_op op, ir_value left,
+                   ir_value right);
+ir_value ir_unary(ir_function *function, ir_op op, ir_value operand);
+ir_value ir_query(ir_function *function, ir_op op);
+void ir_effect(ir_function *function, ir_op op, ir_value operand);
+
+ir_value ir_get(ir_function *function, ir_global *global);
+void ir_set(ir_function *function, ir_global *global, ir_value value);
+
+// These throw Null, OutOfRange or OutOfMemory. References compare with IR_EQ,
+// and null is 0. A string is an array of IR_BYTES. `fill` may be IR_NONE for
+// zeros, with which a resized array is extended too.
+ir_value ir_new(ir_function *function, ir_elements elements, ir_value count,
+                ir_value fill);
+ir_value ir_length(ir_function *function, ir_elements elements, ir_value array);
+ir_value ir_load(ir_function *function, ir_elements elements, ir_value array,
+                 ir_value index);
+void ir_store(ir_function *function, ir_elements elements, ir_value array,
+              ir_value index, ir_value value);
+void ir_push(ir_function *function, ir_elements elements, ir_value array,
+             ir_value value);
+ir_value ir_pop(ir_function *function, ir_elements elements, ir_value array);
+void ir_resize(ir_function *function, ir_elements elements, ir_value array,
+               ir_value count);
+
+// `args` has one value for each parameter. Throws StackOverflow.
+ir_value ir_call(ir_function *function, ir_function *callee,
+                 const ir_value *args);
+
+// Calls a native, with as many `args` as the signature has. See mote_native.
+ir_value ir_native(ir_function *function, const char *signature,
+                   const ir_value *args);
+
+// `control` is made of MOTE_CONTROL_ bits. A task that rewinds, stops or pauses
+// itself gives way at once. Throws OutOfRange if there is no such task.
+void ir_control_task(ir_function *function, ir_value task, uint8_t control);
+
+// Waits while a listener's queue is full, but never for one that is listening
+// just once: that gets as many arguments as its queue holds.
+void ir_emit(ir_function *function, uint32_t event, const ir_value *args,
+             uint32_t count);
+
+// Empties this task's queue, and has the next such event, only, put into it.
+void ir_listen_once(ir_function *function, uint32_t event);
+
+#endif

@@ -1,0 +1,72 @@
+// The layout of an image, which the loader reads and the emitter writes.
+// docs/image.md gives it byte by byte.
+
+#ifndef MOTE_VM_FORMAT_H
+#define MOTE_VM_FORMAT_H
+
+#define MOTE_MAGIC "\xB1MB"
+
+enum {
+    MOTE_MAGIC_SIZE = 3,
+    MOTE_VERSION_AT = 3,
+    MOTE_CHECKSUM_AT = 4, // CRC-32 of all that follows it
+    MOTE_FIELDS_AT = 8
+};
+
+// The header's fields, each a varint. Sizes are in bytes.
+enum {
+    MOTE_FIELD_SIZE,
+    MOTE_FIELD_FEATURES,
+    MOTE_FIELD_FLAGS,
+    MOTE_FIELD_CODE_SIZE,
+    MOTE_FIELD_ATOMIC_SIZE, // the end of the code, where tasks are not switched
+    MOTE_FIELD_TEXT_SIZE,
+    MOTE_FIELD_ARRAY_CELLS,
+    MOTE_FIELD_GLOBAL_CELLS,
+    MOTE_FIELD_SHARED_CELLS, // the last globals: also task 0's first registers
+    MOTE_FIELD_LOCKS,
+    MOTE_FIELD_NATIVES,
+    MOTE_FIELD_EVENTS,
+    MOTE_FIELD_TASKS,
+    MOTE_FIELD_ARRAYS,
+    MOTE_FIELD_HANDLERS,
+    MOTE_FIELD_EXPORTS,
+    MOTE_FIELD_COUNT
+};
+
+// Bits of MOTE_FIELD_FLAGS.
+enum {
+    MOTE_IMAGE_CALLS_DO_NOT_SWITCH = 1,
+    MOTE_IMAGE_FAULTS_STOP_ONE_TASK = 2,
+    MOTE_IMAGE_RUNS_FIRST = 4,
+    MOTE_IMAGE_OPEN = 8, // a 4-byte id follows the fields
+    MOTE_IMAGE_ALL_FLAGS = 15
+};
+
+// Bits of a task's flags.
+enum {
+    MOTE_STARTS_STOPPED = 1,
+    MOTE_STARTS_PAUSED = 2,
+    MOTE_STARTS_GATED = 4,
+    MOTE_RECURSES = 8,
+    MOTE_ALL_TASK_FLAGS = 15
+};
+
+// What an array holds, as an instruction's operand.
+enum {
+    MOTE_BYTES,
+    MOTE_CELLS,
+    MOTE_REFERENCES
+};
+
+// The last operand of `compare`: the outcomes that give 1, and how to compare.
+enum {
+    MOTE_LESS = 1,
+    MOTE_EQUAL = 2,
+    MOTE_GREATER = 4,
+    MOTE_UNORDERED = 8,
+    MOTE_AS_UNSIGNED = 16,
+    MOTE_AS_FLOAT = 32
+};
+
+#endif
