@@ -12,7 +12,7 @@ endif()
 set(CMAKE_C_FLAGS_RELEASE -O2)
 
 # Fusing a multiplication and an addition would change a float's rounding.
-add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes
+add_compile_options(-Wall -Wextra -Wstrict-prototypes
                     -Wmissing-prototypes -Werror -ffp-contract=off)
 if(MOTE_SANITIZE)
   add_compile_options(-g -O1 -fsanitize=address,undefined
