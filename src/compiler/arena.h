@@ -62,7 +62,7 @@ char *arena_vformat(arena *arena, const char *format, va_list args)
 
 // Points `item` at each item in turn. The vector must not grow meanwhile.
 #define vec_each(item, vector)                                                 \
-    for (__typeof__((vector)->items)(item) = (vector)->items;                  \
+    for (__typeof__(&*(vector)->items)(item) = (vector)->items;                \
          (item) && (item) < (vector)->items + (vector)->count; (item)++)
 
 void *vec_grow(arena *arena, void *items, uint32_t *capacity, size_t size);
