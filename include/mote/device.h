@@ -1,0 +1,121 @@
+// The firmware's loop: a VM with the standard natives, which computers steer
+// over links, and which starts its saved programs at power-on. Like the VM it
+// is freestanding, and has no global state. A port does this:
+//
+//     mote_device_init(&device, buffer, sizeof buffer, &port);
+//     mote_link_init(&link, uart_send, NULL);
+//     mote_device_attach(&device, &link);
+//     for (;;) {
+//         sleep_ms(mote_device_step(&device, clock_ms(), budget));
+//     }
+//
+// and passes each byte that arrives to mote_link_receive(), which also ends
+// the sleep.
+
+#ifndef MOTE_DEVICE_H
+#define MOTE_DEVICE_H
+
+#include "link.h"
+#include "natives.h"
+#include "store.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+// How many of the last bytes printed are kept for a computer that attaches
+// later: 0, or a power of two. The rest is counted.
+#ifndef MOTE_BACKLOG
+#define MOTE_BACKLOG (MOTE_SMALL ? 0 : SIZE_MAX <= UINT32_MAX ? 256 : 16384)
+#endif
+
+// What a port supplies. It is not copied, and nor is what it points to.
+typedef struct mote_port {
+    // The kind of board, such as "uno".
+    const char *name;
+    // Its pins. The device takes care of output and input.
+    const mote_board *board;
+    // Where programs are saved, or NULL.
+    const mote_medium *medium;
+    // An elastic program gets half of the free space, so that its successor can
+    // be received while it runs, but no more than this. 0 sets no such limit.
+    mote_size spare_limit;
+} mote_port;
+
+// What the device knows of a program. Its fields are private.
+typedef struct mote_slot {
+    char name[MOTE_NAME_SIZE];
+    uint8_t flags;
+    // How many faults it has had, stopping at 255, and the last.
+    uint8_t faults;
+    mote_fault fault;
+} mote_slot;
+
+// Its fields are private, but for the first two.
+typedef struct mote_device {
+    mote_natives natives;
+    mote_vm *vm;
+
+    const mote_port *port;
+    mote_link *links;
+    mote_store store;
+    uint16_t then_ms;
+
+    // The upload under way: who sends it, and how much of it has come.
+    mote_link *uploader;
+    uint8_t *staged;
+    mote_size staged_size, received;
+    // It has displaced a program, so if it fails the saved ones come back.
+    bool evicted;
+
+    // Why a saved program did not start, if one did not.
+    uint8_t boot_status;
+    bool changed;
+
+    // Bytes printed since power-on, and how many of them nobody received.
+    uint32_t printed, unheard;
+    // The output notice that is being sent: whose it is, and its bytes so far.
+    mote_program printer;
+    uint8_t printing;
+#if MOTE_BACKLOG
+    // The end of what has been printed since anybody listened.
+    uint8_t backlog[MOTE_BACKLOG];
+    mote_size backlog_size;
+#endif
+#if MOTE_NETWORK
+    // Told of each event that a program emits.
+    void (*observe)(void *observer, const mote_event *event);
+    void *observer;
+#endif
+    mote_slot slots[MOTE_PROGRAMS];
+} mote_device;
+
+// Makes the VM in `buffer`, and starts the saved programs. Returns false if the
+// buffer is too small for a VM.
+bool mote_device_init(mote_device *device, void *buffer, size_t size,
+                      const mote_port *port);
+
+// Serves a link from now on. Without MOTE_NETWORK there is exactly one, which
+// must be attached before the first step.
+void mote_device_attach(mote_device *device, mote_link *link);
+
+#if MOTE_NETWORK
+// Forgets a link whose connection has closed.
+void mote_device_detach(mote_device *device, mote_link *link);
+#endif
+
+// Answers the requests that have come, and then does as mote_step() does. With
+// a `budget` of 0 it only answers.
+uint32_t mote_device_step(mote_device *device, uint32_t now_ms,
+                          mote_size budget);
+
+// Whether a computer has spoken in the last three seconds, or a link was
+// attached in that time. While so, put off a deep sleep that would silence the
+// link: then no saved program can lock its owner out.
+bool mote_device_attended(const mote_device *device);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,54 @@
+// Where a device keeps its saved programs: what a port supplies, and the state
+// that the device layer keeps of it. docs/devices.md gives the format.
+
+#ifndef MOTE_STORE_H
+#define MOTE_STORE_H
+
+#include "mote.h"
+
+// Whether a medium may have pages. Without, it must be an EEPROM.
+#ifndef MOTE_PAGED_STORE
+#define MOTE_PAGED_STORE (!MOTE_SMALL)
+#endif
+
+// The bytes kept of a program's name, with its NUL: from 16 to 256. The
+// computer shortens a longer name.
+#ifndef MOTE_NAME_SIZE
+#define MOTE_NAME_SIZE (MOTE_SMALL ? 20 : 48)
+#endif
+
+// A medium with pages is written in aligned pieces of exactly this many bytes.
+#define MOTE_PIECE_SIZE 64
+
+// EEPROM, flash or a file. It need not be formatted. Each callback blocks until
+// it is done, and returns false if it failed. `at` counts from 0, and `bytes`
+// may be unaligned. Power may fail at any time, and leave the bytes that were
+// being written, or the page that was being erased, with any contents.
+typedef struct mote_medium {
+    void *context;
+    mote_size size;
+    // 0 for an EEPROM, which is written a byte at a time. Otherwise a multiple
+    // of MOTE_PIECE_SIZE that divides `size`.
+    mote_size page_size;
+    bool (*read)(void *context, mote_size at, uint8_t *bytes, mote_size size);
+    bool (*write)(void *context, mote_size at, const uint8_t *bytes,
+                  mote_size size);
+    // Erases the page that starts at `at`, after which each of its pieces is
+    // written once at most. NULL if writing needs no erasing.
+    bool (*erase)(void *context, mote_size at);
+    // Makes all writes so far durable. NULL if they are already.
+    bool (*sync)(void *context);
+} mote_medium;
+
+// Its fields are private.
+typedef struct mote_store {
+    const mote_medium *medium;
+    // The newest whole snapshot: where its entries end, or 0 if there is none;
+    // its side of the medium; and its generation.
+    mote_size end;
+    uint8_t side, generation;
+    // A read or a write has failed, so the above may be wrong.
+    bool failed;
+} mote_store;
+
+#endif

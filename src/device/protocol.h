@@ -1,0 +1,126 @@
+// The link's numbers, which the device and the computer share. They never
+// change. docs/link.md gives each message byte by byte.
+
+#ifndef MOTE_DEVICE_PROTOCOL_H
+#define MOTE_DEVICE_PROTOCOL_H
+
+#include "mote/mote.h"
+
+enum {
+    LINK_VERSION = 1
+};
+
+// Frames are delimited as in SLIP, RFC 1055.
+enum {
+    LINK_END = 0xC0,
+    LINK_ESCAPE = 0xDB,
+    LINK_ESCAPED_END = 0xDC,
+    LINK_ESCAPED_ESCAPE = 0xDD
+};
+
+// Sizes in bytes.
+enum {
+    LINK_HEAD_SIZE = 2, // a request's type and sequence number
+    LINK_CRC_SIZE = 4,
+    LINK_NONCE_SIZE = 16,
+    LINK_TAG_SIZE = 16,
+    LINK_SEAL_SIZE = 4 + LINK_TAG_SIZE // a counter and a tag
+};
+
+// The first byte of a frame.
+enum {
+    // Queries change nothing, and are answered afresh when they are repeated.
+    LINK_HELLO = 0x01,
+    LINK_STATUS,
+    LINK_NATIVES,
+    LINK_EVENTS,
+    LINK_SAVED,
+    LINK_READ,
+
+    // A repeated command is not done again, but gets its first answer.
+    LINK_FIRST_COMMAND = 0x10,
+    LINK_BEGIN = LINK_FIRST_COMMAND,
+    LINK_DATA,
+    LINK_HOLD,
+    LINK_COMMIT,
+    LINK_FINISH,
+    LINK_STOP,
+    LINK_REMOVE,
+    LINK_WRITE,
+    LINK_WRITE_TEXT,
+    LINK_EMIT,
+    LINK_INPUT,
+
+    // Notices, which the device sends unasked to whoever listens.
+    LINK_FIRST_NOTICE = 0x40,
+    LINK_CHANGED = LINK_FIRST_NOTICE,
+    LINK_OUTPUT,
+    LINK_EVENT,
+
+    LINK_REPLY = 0x80
+};
+
+// The last byte of a reply is a mote_status, or one of these.
+enum {
+    LINK_BAD_REQUEST = 0x40,
+    LINK_NO_SESSION,
+    LINK_BAD_KEY,
+    LINK_BUSY,
+    LINK_NO_UPLOAD,
+    LINK_NO_PROGRAM,
+    LINK_NO_STORE,
+    LINK_STORE_FULL,
+    LINK_STORE_FAILED
+};
+
+// Bits of the options in the reply to LINK_HELLO.
+enum {
+    LINK_NEEDS_KEY = 1
+};
+
+// Bits of LINK_STATUS's argument.
+enum {
+    LINK_LISTEN = 1,
+    LINK_CATCH_UP = 2
+};
+
+// What LINK_READ reads.
+enum {
+    LINK_VARIABLES,
+    LINK_IMAGE,
+    LINK_OBJECT
+};
+
+// Bits of LINK_BEGIN's and LINK_COMMIT's flags.
+enum {
+    LINK_SAVE = 1,
+    LINK_LOAD_ONLY = 2,
+    LINK_EVICT = 4
+};
+
+// Times in milliseconds, each since the last request on a link.
+enum {
+    // Until another link may take an upload over.
+    LINK_TURN_MS = 500,
+    // Until an upload is given up and notices cease.
+    LINK_LEASE_MS = 3000
+};
+
+// Numbers are little-endian.
+
+static inline uint32_t link_u32(const uint8_t *bytes)
+{
+    uint16_t low = (uint16_t)(bytes[0] | (uint16_t)bytes[1] << 8);
+    uint16_t high = (uint16_t)(bytes[2] | (uint16_t)bytes[3] << 8);
+    return (uint32_t)high << 16 | low;
+}
+
+static inline void link_put_u32(uint8_t *bytes, uint32_t value)
+{
+    bytes[0] = (uint8_t)value;
+    bytes[1] = (uint8_t)(value >> 8);
+    bytes[2] = (uint8_t)(value >> 16);
+    bytes[3] = (uint8_t)(value >> 24);
+}
+
+#endif
