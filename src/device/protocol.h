@@ -27,6 +27,9 @@ enum {
     LINK_SEAL_SIZE = 4 + LINK_TAG_SIZE // a counter and a tag
 };
 
+// The CRC-32 of any bytes followed by their own CRC-32.
+#define LINK_CRC_RESIDUE UINT32_C(0x2144DF1C)
+
 // The first byte of a frame.
 enum {
     // Queries change nothing, and are answered afresh when they are repeated.
@@ -50,6 +53,7 @@ enum {
     LINK_WRITE_TEXT,
     LINK_EMIT,
     LINK_INPUT,
+    LINK_LISTEN,
 
     // Notices, which the device sends unasked to whoever listens.
     LINK_FIRST_NOTICE = 0x40,
@@ -76,12 +80,6 @@ enum {
 // Bits of the options in the reply to LINK_HELLO.
 enum {
     LINK_NEEDS_KEY = 1
-};
-
-// Bits of LINK_STATUS's argument.
-enum {
-    LINK_LISTEN = 1,
-    LINK_CATCH_UP = 2
 };
 
 // What LINK_READ reads.
