@@ -1,0 +1,130 @@
+// The lowering's state, and the steps that its parts share.
+//
+// No expression can assign to a local, so a local's value is used as an operand
+// without a copy. Only what outlives its statement needs one.
+
+#ifndef MOTE_DIALECTS_MOTE_LOWER_H
+#define MOTE_DIALECTS_MOTE_LOWER_H
+
+#include "dialects/mote/program.h"
+
+// A loop or a `lock` around the present statement.
+typedef struct enclosure {
+    // Where `continue` and `break` go. NULL for a lock.
+    ir_block *again, *done;
+    // Of a lock, its number.
+    uint32_t lock;
+    const struct enclosure *outer;
+} enclosure;
+
+// The lowering of one function.
+typedef struct lowering {
+    program *program;
+    ir_function *ir;
+    const enclosure *innermost;
+    // Where `return` goes in a task that has turns; otherwise NULL.
+    ir_block *turn_end;
+} lowering;
+
+// ---- lower_program.c -------------------------------------------------------
+
+// Each of these makes a function whose body is lowered later.
+ir_function *lowered_function(program *program, symbol *function);
+ir_function *lowered_helper(program *program, type *type, helper_kind kind);
+
+// A function that takes an error, and returns its name.
+ir_function *lowered_error_namer(program *program);
+
+// ---- lower_expression.c, lower_call.c --------------------------------------
+
+// IR_NONE for a call with no result.
+ir_value emit_value(lowering *l, const expr *e);
+
+// The values of a list, in order.
+ir_value *emit_values(lowering *l, const expr *first);
+
+// Goes to one block or the other. Neither is begun.
+void emit_condition(lowering *l, const expr *e, ir_block *yes, ir_block *no);
+
+// A binary operator other than `&&` and `||`, on operands of this type.
+ir_value emit_operator(lowering *l, token_kind op, const type *type,
+                       ir_value left, ir_value right);
+
+// Goes on in a new block if `condition` holds, and otherwise to `no`.
+void emit_guard(lowering *l, ir_value condition, ir_block *no);
+
+ir_value emit_call(lowering *l, const expr *e);
+ir_value emit_builtin(lowering *l, const expr *e);
+
+// Calls a native or a function of std.mote.
+ir_value emit_standard_call(lowering *l, const char *name,
+                            const ir_value *arguments);
+
+// ---- lower_statement.c, lower_loop.c, lower_task.c -------------------------
+
+void emit_statement(lowering *l, const stmt *s);
+void emit_block(lowering *l, const stmt *first);
+
+// Makes a local of a value that stays as it is while the local is in scope.
+void emit_parameter(lowering *l, symbol *local, ir_value value);
+
+void emit_while(lowering *l, const stmt *s);
+void emit_for_range(lowering *l, const stmt *s);
+void emit_for_each(lowering *l, const stmt *s);
+
+// A loop over the indices of an array. The length is read at the top of each
+// turn, since the body or another task may have changed it.
+typedef struct walk {
+    ir_elements elements;
+    ir_value array, index;
+    ir_block *top, *done;
+} walk;
+
+walk emit_walk_start(lowering *l, const type *type, ir_value array);
+void emit_walk_end(lowering *l, const walk *walk);
+
+// Polls until a condition is as `wanted`.
+void emit_wait_until(lowering *l, const expr *condition, bool wanted);
+
+// Adds the task that a `task`, an `on` or a `when` declares.
+void emit_task(program *program, const stmt *s, ir_task_start start);
+
+// ---- lower_text.c ----------------------------------------------------------
+
+ir_value emit_text_constant(lowering *l, const char *text, size_t size);
+void emit_print(lowering *l, const expr *call);
+
+// An interpolated string.
+ir_value emit_text(lowering *l, const expr *e);
+
+// The bodies of HELPER_PRINT and HELPER_TO_STRING, and of the error namer.
+void emit_writing_helper(lowering *l, type *type, bool prints);
+void emit_error_namer(lowering *l);
+
+// ---- lower_data.c, lower_global.c ------------------------------------------
+
+// An array or a struct on the heap.
+ir_value emit_object(lowering *l, const expr *e);
+
+// A deep copy of an array or a struct. Any other value is its own copy.
+ir_value emit_copy(lowering *l, type *type, ir_value value);
+
+// Gives each element of an array a copy of `value`.
+void emit_fill(lowering *l, type *type, ir_value array, ir_value value);
+
+// The bodies of HELPER_COPY and HELPER_FILL.
+void emit_copying_helper(lowering *l, type *type);
+void emit_filling_helper(lowering *l, type *type);
+
+// For an array that is read at once and not kept. A literal of constants then
+// needs no heap.
+ir_value emit_passing_array(lowering *l, const expr *e);
+
+// Makes a top-level variable, with as much of its first value as takes no code.
+void lay_out_global(program *program, symbol *variable);
+
+// Whether there is a rest; and the code that gives it that.
+bool global_has_initialiser(const symbol *variable);
+void emit_global_initialiser(lowering *l, const symbol *variable);
+
+#endif
