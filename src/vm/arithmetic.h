@@ -1,0 +1,132 @@
+// What the arithmetic instructions compute. The compiler folds constants with
+// these same functions, so the two cannot disagree.
+
+#ifndef MOTE_VM_ARITHMETIC_H
+#define MOTE_VM_ARITHMETIC_H
+
+#include "format.h"
+#include "opcodes.h"
+
+#define MOTE_SIGN_BIT UINT32_C(0x80000000)
+
+static inline bool mote_divides(uint8_t op)
+{
+    return op >= MOTE_OP_DIV && op <= MOTE_OP_UMOD;
+}
+
+static inline uint32_t mote_shift_right(int32_t value, uint8_t count)
+{
+    return (uint32_t)(value < 0 ? ~(~value >> count) : value >> count);
+}
+
+// The result of an instruction `a = b op c`. A divisor must not be 0.
+static inline mote_cell mote_compute(uint8_t op, mote_cell b, mote_cell c)
+{
+    switch (op) {
+    case MOTE_OP_ADD:
+        b.u += c.u;
+        break;
+    case MOTE_OP_SUB:
+        b.u -= c.u;
+        break;
+    case MOTE_OP_MUL:
+        b.u *= c.u;
+        break;
+    case MOTE_OP_DIV:
+        b.u = c.i == -1 ? 0 - b.u : (uint32_t)(b.i / c.i);
+        break;
+    case MOTE_OP_MOD:
+        b.i = c.i == -1 ? 0 : b.i % c.i;
+        break;
+    case MOTE_OP_UDIV:
+        b.u /= c.u;
+        break;
+    case MOTE_OP_UMOD:
+        b.u %= c.u;
+        break;
+    case MOTE_OP_AND:
+        b.u &= c.u;
+        break;
+    case MOTE_OP_OR:
+        b.u |= c.u;
+        break;
+    case MOTE_OP_XOR:
+        b.u ^= c.u;
+        break;
+    case MOTE_OP_SHL:
+        b.u <<= c.u & 31;
+        break;
+    case MOTE_OP_SHR:
+        b.u = mote_shift_right(b.i, c.u & 31);
+        break;
+    case MOTE_OP_USHR:
+        b.u >>= c.u & 31;
+        break;
+#if MOTE_FLOATS
+    case MOTE_OP_FADD:
+        b.f += c.f;
+        break;
+    case MOTE_OP_FSUB:
+        b.f -= c.f;
+        break;
+    case MOTE_OP_FMUL:
+        b.f *= c.f;
+        break;
+    case MOTE_OP_FDIV:
+        b.f /= c.f;
+        break;
+#endif
+    default:
+        break;
+    }
+    return b;
+}
+
+#define MOTE_INFINITY_BITS UINT32_C(0x7F800000)
+
+// Whether a and b stand in a relation: see MOTE_LESS. Floats are ordered by
+// their bits, which costs far less than a software comparison.
+static inline bool mote_related(mote_cell a, mote_cell b, uint8_t relation)
+{
+    if (relation & MOTE_AS_FLOAT) {
+        uint32_t size_a = a.u & ~MOTE_SIGN_BIT;
+        uint32_t size_b = b.u & ~MOTE_SIGN_BIT;
+        if (size_a > MOTE_INFINITY_BITS || size_b > MOTE_INFINITY_BITS) {
+            return relation & MOTE_UNORDERED;
+        }
+        a.u = a.i < 0 ? 0 - size_a : size_a;
+        b.u = b.i < 0 ? 0 - size_b : size_b;
+    } else if (relation & MOTE_AS_UNSIGNED) {
+        a.u ^= MOTE_SIGN_BIT;
+        b.u ^= MOTE_SIGN_BIT;
+    }
+    return relation >> ((a.i >= b.i) + (a.i > b.i)) & 1;
+}
+
+// Truncates and saturates. NaN gives 0.
+static inline int32_t mote_to_int(mote_cell a)
+{
+    const uint32_t two_to_the_31 = UINT32_C(0x4F000000);
+    uint32_t size = a.u & ~MOTE_SIGN_BIT;
+    if (size < two_to_the_31) {
+        return (int32_t)a.f;
+    }
+    if (size > MOTE_INFINITY_BITS) {
+        return 0;
+    }
+    return a.i < 0 ? INT32_MIN : INT32_MAX;
+}
+
+// Divides by a constant d from 2 up, by multiplying. With s the least number
+// for which d <= 2^s, `inverse` is 2^(31+s) / d + 1 and `shift` is 31 + s.
+static inline uint32_t mote_divide_by_inverse(int32_t n, uint32_t inverse,
+                                              uint8_t shift)
+{
+    int64_t product = (int64_t)n * (int64_t)inverse;
+    shift &= 63;
+    int64_t rounded_down =
+        product < 0 ? ~(~product >> shift) : product >> shift;
+    return (uint32_t)rounded_down + ((uint32_t)n >> 31);
+}
+
+#endif

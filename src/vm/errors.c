@@ -1,0 +1,78 @@
+// Throwing: the search for a handler, and the fault if there is none. Handlers
+// are a table, so code that does not throw pays nothing for them.
+
+#include "state.h"
+
+// Steps out to the caller, with `at` inside its call. Returns false in the
+// task's first frame.
+static bool step_out(const mote_vm *vm, mote_cell **frame, mote_size *at)
+{
+    if (*frame == mote_cells_at(vm->program, vm->task->stack)) {
+        return false;
+    }
+    mote_size link = (mote_size)(*frame)[-1].u;
+    *frame = mote_caller_frame(*frame, vm->program->code + link);
+    *at = link - 1;
+    return true;
+}
+
+static const vm_handler *handler_at(const vm_program *program, mote_size at)
+{
+    const vm_handler *first = program->handlers;
+    for (mote_size count = program->field[MOTE_FIELD_HANDLERS]; count;) {
+        const vm_handler *middle = first + count / 2;
+        if (at >= middle->end) {
+            first = middle + 1;
+            count--;
+        } else if (at >= middle->start) {
+            return middle;
+        }
+        count /= 2;
+    }
+    return NULL;
+}
+
+bool mote_throw(mote_vm *vm, mote_outcome outcome)
+{
+    vm_program *program = vm->program;
+    vm_task *task = vm->task;
+    mote_fault *fault = &vm->fault;
+    if (outcome != OUTCOME_THROW) {
+        fault->error.u = outcome;
+    }
+    // A rethrow keeps the chain, if that is still this task's.
+    uint8_t number = mote_calling_task(vm);
+    bool fresh = program->code[task->pc] != MOTE_OP_RETHROW || !fault->depth ||
+                 fault->program != program->number || fault->task != number;
+    mote_cell *frame = mote_cells_at(program, task->frame);
+    mote_size at = task->pc;
+    if (fresh) {
+        fault->program = program->number;
+        fault->task = number;
+        fault->depth = 0;
+        do {
+            fault->chain[fault->depth++] = at;
+        } while (fault->depth < MOTE_CHAIN_DEPTH && step_out(vm, &frame, &at));
+    }
+
+    frame = mote_cells_at(program, task->frame);
+    at = task->pc;
+    do {
+        const vm_handler *handler = handler_at(program, at);
+        if (handler) {
+            task->pc = handler->target;
+            task->frame = mote_offset_of(program, frame);
+            task->counter = fault->error.u;
+            return true;
+        }
+    } while (step_out(vm, &frame, &at));
+
+    mote_control(vm, program, number, MOTE_CONTROL_REWIND | MOTE_CONTROL_STOP);
+    if (!(program->field[MOTE_FIELD_FLAGS] & MOTE_IMAGE_FAULTS_STOP_ONE_TASK)) {
+        program->state = MOTE_FAULTED;
+    }
+    if (vm->host.on_fault) {
+        vm->host.on_fault(vm->host.context, fault);
+    }
+    return false;
+}

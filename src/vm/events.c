@@ -1,0 +1,184 @@
+// Events. Each task that listens has a queue of cells, in which an event is its
+// count of arguments and then the arguments.
+
+#include "state.h"
+
+const char *mote_event_at(const mote_vm *vm, mote_program program,
+                          mote_size index)
+{
+    const vm_program *it = mote_program_of(vm, program);
+    return index < it->field[MOTE_FIELD_EVENTS]
+               ? (const char *)it->image + it->events[index]
+               : NULL;
+}
+
+void mote_enqueue(vm_program *program, vm_task *task, mote_cell cell)
+{
+    mote_cells_at(program, task->stack_end)[task->queue_used++] = cell;
+    if (task->wait == MOTE_TASK_RECEIVING) {
+        task->wait = MOTE_TASK_READY;
+    }
+}
+
+mote_outcome mote_do_receive(mote_vm *vm, mote_cell *into)
+{
+    vm_task *task = vm->task;
+    if (!task->queue_used) {
+        task->wait = MOTE_TASK_RECEIVING;
+        return OUTCOME_RETRY;
+    }
+    mote_cell *queue = mote_cells_at(vm->program, task->stack_end);
+    *into = queue[0];
+    mote_move(queue, queue + 1, --task->queue_used * MOTE_CELL);
+    mote_charge(vm, task->queue_used);
+    vm->stirred = true;
+    return MOTE_DONE;
+}
+
+static bool listens_for(const vm_program *program, const vm_task *task,
+                        const char *signature)
+{
+    if (!task->event || !task->queue_size || task->flags & TASK_STOPPED) {
+        return false;
+    }
+    const char *own =
+        (const char *)program->image + program->events[task->event - 1];
+    while (*own && *own == *signature) {
+        own++;
+        signature++;
+    }
+    return *own == *signature;
+}
+
+// A string from elsewhere, as one of `program`'s; null if that has no room.
+static mote_cell import_string(mote_vm *vm, const vm_program *program,
+                               const mote_event *event, mote_cell string)
+{
+    mote_cell copy = {0};
+#if MOTE_HEAP
+    const uint8_t *bytes = NULL;
+    mote_size size = 0;
+    if (event->from == MOTE_HOST) {
+        bytes = (const uint8_t *)event->texts + string.u;
+        while (bytes[size]) {
+            size++;
+        }
+    } else {
+        bytes = mote_bytes(vm, event->from, string, &size);
+    }
+    uint8_t *to =
+        bytes ? mote_new_bytes(vm, program->number, size, &copy) : NULL;
+    if (to) {
+        mote_move(to, bytes, size);
+    }
+#else
+    (void)vm, (void)program, (void)event, (void)string;
+#endif
+    return copy;
+}
+
+static void deliver(mote_vm *vm, vm_program *program, vm_task *task,
+                    const mote_event *event, const char *types)
+{
+    uint8_t count = event->count;
+    if (task->flags & TASK_LISTENS_ONCE) {
+        task->event = 0;
+        count =
+            count < task->queue_size ? count : (uint8_t)(task->queue_size - 1);
+    }
+    mote_enqueue(program, task, (mote_cell){.u = count});
+    for (uint8_t i = 0; i < count; i++) {
+        mote_cell arg = event->args[i];
+        if (types && types[i] == 's' && program->number != event->from) {
+            arg = import_string(vm, program, event, arg);
+        }
+        mote_enqueue(program, task, arg);
+    }
+}
+
+// Visits the listeners: first to see that all have room, and then to deliver.
+// `types` is NULL if the arguments are all numbers.
+static mote_status broadcast(mote_vm *vm, const mote_event *event,
+                             const char *types, bool local, bool delivering)
+{
+    mote_status status = MOTE_NO_LISTENER;
+    vm_program *program = NULL;
+    for (uint8_t n = 0; (program = mote_nth_program(vm, n)); n++) {
+        if ((program->state != MOTE_RUNNING && program->state != MOTE_FROZEN) ||
+            (local && program->number != event->from)) {
+            continue;
+        }
+        vm_task *task = program->tasks;
+        mote_charge(vm, mote_task_count(program));
+        for (uint8_t left = mote_task_count(program); left; left--, task++) {
+            if (!listens_for(program, task, event->signature)) {
+                continue;
+            }
+            status = MOTE_OK;
+            if (delivering) {
+                deliver(vm, program, task, event, types);
+            } else if (!(task->flags & TASK_LISTENS_ONCE) &&
+                       event->count >= task->queue_size - task->queue_used) {
+                return MOTE_QUEUE_FULL;
+            }
+        }
+    }
+    return status;
+}
+
+static mote_status send(mote_vm *vm, const mote_event *event, bool *local)
+{
+    uint8_t arity = 0;
+    const char *types = mote_parameters(event->signature, &arity);
+    if (types && *types == '*') {
+        types = NULL;
+    } else if (!types || arity != event->count) {
+        return MOTE_BAD_OPERAND;
+    }
+    for (uint8_t i = 0; types && i < arity; i++) {
+        *local |= types[i] == 'y' || types[i] == 'r';
+    }
+    mote_status status = broadcast(vm, event, types, *local, false);
+    return status ? status : broadcast(vm, event, types, *local, true);
+}
+
+mote_status mote_emit(mote_vm *vm, const mote_event *event)
+{
+    bool local = false;
+    return send(vm, event, &local);
+}
+
+mote_outcome mote_do_emit(mote_vm *vm, mote_count event, const mote_cell *args,
+                          uint8_t count)
+{
+    const vm_program *program = vm->program;
+    vm_task *task = vm->task;
+    mote_event sent;
+    sent.signature = (const char *)program->image + program->events[event];
+    sent.args = args;
+    sent.count = count;
+    sent.from = program->number;
+    sent.texts = NULL;
+
+    // Those that found a queue full go first, or a busy one could starve them.
+    const vm_task *first =
+        mote_first_in_line(program, MOTE_TASK_EMITTING, event, TASK_HALTED);
+    bool local = false;
+    mote_status status =
+        !first || first == task ? send(vm, &sent, &local) : MOTE_QUEUE_FULL;
+    if (status == MOTE_QUEUE_FULL) {
+        if (task->wait != MOTE_TASK_EMITTING) {
+            mote_join_line(vm, MOTE_TASK_EMITTING, event);
+        }
+        return OUTCOME_RETRY;
+    }
+    task->wait = MOTE_TASK_READY;
+    vm->stirred = true;
+    if (status == MOTE_BAD_OPERAND) {
+        return MOTE_FAILED;
+    }
+    if (vm->host.on_event && !local) {
+        vm->host.on_event(vm->host.context, &sent);
+    }
+    return MOTE_DONE;
+}

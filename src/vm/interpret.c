@@ -1,0 +1,423 @@
+// The instruction loop.
+//
+// It relies on the verifier for all that an instruction spells out, and checks
+// only what depends on values: divisors, references, indices and the depth of
+// the stack. The budget is counted where time can pass without bound, at calls
+// and backward jumps, by the bytes of code that they let run.
+
+#include "arithmetic.h"
+#include "heap.h"
+
+// What calling out of the loop costs of the budget.
+enum {
+    CALL_OUT_COST = 16,
+    ZEROING_STRIDE = 256 // bytes of stack made ready at a time
+};
+
+// Makes the stack usable for `cells` cells from `frame`, if it is that large.
+static bool grow_stack(const mote_vm *vm, const mote_cell *frame,
+                       mote_size cells)
+{
+    vm_task *task = vm->task;
+    mote_size offset = mote_offset_of(vm->program, frame);
+    if (cells > (task->stack_end - offset) / MOTE_CELL) {
+        return false;
+    }
+    mote_size end = offset + cells * MOTE_CELL;
+    end = task->stack_end - end > ZEROING_STRIDE ? end + ZEROING_STRIDE
+                                                 : task->stack_end;
+    if (end > task->stack_zeroed) {
+        mote_zero(mote_at(vm->program, task->stack_zeroed),
+                  end - task->stack_zeroed);
+        task->stack_zeroed = end;
+    }
+    return true;
+}
+
+// Whether the running task must keep its program to itself, when it has run out
+// of budget at `pc`, by a call or else by a jump.
+static bool must_hold(const vm_program *program, mote_size pc, bool by_call)
+{
+    const mote_size *field = program->field;
+    return pc >= field[MOTE_FIELD_CODE_SIZE] - field[MOTE_FIELD_ATOMIC_SIZE] ||
+           (by_call &&
+            field[MOTE_FIELD_FLAGS] & MOTE_IMAGE_CALLS_DO_NOT_SWITCH);
+}
+
+// The instructions that are rare, or slow in any case.
+static mote_outcome call_out(mote_vm *vm, const uint8_t *pc, mote_cell *frame)
+{
+    if (*pc == MOTE_OP_NATIVE) {
+        return vm->program->natives[pc[1]](vm, frame + mote_read16(pc + 2));
+    }
+    if (*pc == MOTE_OP_LENGTH || *pc == MOTE_OP_ORDER || *pc >= MOTE_OP_NEW) {
+        return mote_do_object_op(vm, pc, frame);
+    }
+    return mote_do_task_op(vm, pc, frame);
+}
+
+// Operands, by their offset in the instruction. A, B, C and D are the registers
+// that the first four bytes name.
+#define REG(n) (*mote_register(frame, pc[n]))
+#define A REG(1)
+#define B REG(2)
+#define C REG(3)
+#define D REG(4)
+#define I8(n) ((int32_t)(int8_t)pc[n])
+#define U16(n) mote_read16(pc + (n))
+#define U32(n) mote_read32(pc + (n))
+#define I32(n) ((int32_t)U32(n))
+#define COUNT(n) (pc[n] & 31)
+#define VARIABLE(n)                                                            \
+    (*(mote_cell *)(void *)((uint8_t *)program->variables + U16(n)))
+#define DATA(type, n) ((type *)(void *)((uint8_t *)program->data + U32(n)))
+
+#if defined(__GNUC__)
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#else
+#define UNLIKELY(condition) (condition)
+#endif
+
+// Tests define this to count the instructions that run.
+#ifndef MOTE_ON_INSTRUCTION
+#define MOTE_ON_INSTRUCTION(pc) (void)0
+#endif
+
+#if MOTE_THREADED
+#define CASE(name) op_##name:
+#else
+#define CASE(name) case MOTE_OP_##name:
+#endif
+
+// A jump of its own after each instruction is easier to predict; one that all
+// share is smaller.
+#if MOTE_THREADED && !defined(__OPTIMIZE_SIZE__)
+#define DISPATCH()                                                             \
+    do {                                                                       \
+        MOTE_ON_INSTRUCTION(pc);                                               \
+        goto *handlers[*pc];                                                   \
+    } while (0)
+#else
+#define DISPATCH() goto dispatch
+#endif
+
+// An instruction that does its work and goes on to the next.
+#define OP(name, ...)                                                          \
+    CASE(name)                                                                 \
+    {                                                                          \
+        __VA_ARGS__;                                                           \
+        pc += MOTE_LENGTH_##name;                                              \
+        DISPATCH();                                                            \
+    }
+
+// With `pc` at the end of a jump.
+#define GO(distance)                                                           \
+    do {                                                                       \
+        mote_budget offset = (mote_budget)(distance);                          \
+        pc += offset;                                                          \
+        if (offset < 0 && UNLIKELY((budget += offset) < 0)) {                  \
+            goto out_of_budget;                                                \
+        }                                                                      \
+        DISPATCH();                                                            \
+    } while (0)
+
+#if defined(__OPTIMIZE_SIZE__)
+#define TAKE_JUMP() goto take_jump
+#else
+#define TAKE_JUMP() GO((int16_t)U16(-2))
+#endif
+
+// An instruction that jumps if the condition holds.
+#define BRANCH(name, ...)                                                      \
+    CASE(name)                                                                 \
+    {                                                                          \
+        if (__VA_ARGS__) {                                                     \
+            pc += MOTE_LENGTH_##name;                                          \
+            TAKE_JUMP();                                                       \
+        }                                                                      \
+        pc += MOTE_LENGTH_##name;                                              \
+        DISPATCH();                                                            \
+    }
+
+#define FAIL_IF(condition, label)                                              \
+    do {                                                                       \
+        if (UNLIKELY(condition)) {                                             \
+            goto label;                                                        \
+        }                                                                      \
+    } while (0)
+
+// An instruction `a = b op c`.
+#define COMPUTE(name)                                                          \
+    OP(name, FAIL_IF(mote_divides(MOTE_OP_##name) && !C.u, divide_by_zero);    \
+       A = mote_compute(MOTE_OP_##name, B, C))
+
+// Declares `element`, which points into the array that B refers to.
+#define ELEMENT(type, index_)                                                  \
+    uint32_t number = B.u - MOTE_FIRST_OBJECT;                                 \
+    uint32_t index = (index_);                                                 \
+    FAIL_IF(number >= program->object_count, no_object);                       \
+    const vm_object *object = program->objects - 1 - (mote_size)number;        \
+    FAIL_IF(index >= object->size / sizeof(type), out_of_range);               \
+    type *element =                                                            \
+        (type *)(void *)mote_at(program, object->offset) + (mote_size)index
+
+// The same, into the fixed array that the instruction ends with.
+#define FIXED_ELEMENT(type, index_)                                            \
+    uint32_t index = (index_);                                                 \
+    FAIL_IF(index >= U32(8), out_of_range);                                    \
+    type *element = DATA(type, 4) + index
+
+// NOLINTNEXTLINE(readability-function-*): each instruction is a label in it.
+bool mote_interpret(mote_vm *vm)
+{
+#if MOTE_THREADED
+    static const void *const MOTE_ROM handlers[] = {
+#define X(number, name, operands, meaning) [number] = &&op_##name,
+        MOTE_BUILT_OPS(X)
+#undef X
+    };
+#endif
+    vm_program *const program = vm->program;
+    const uint8_t *const code = program->code;
+    const uint8_t *pc = NULL;
+    mote_cell *frame = NULL;
+    const mote_cell *stack_limit = NULL;
+    mote_budget budget = 0;
+    mote_outcome outcome = MOTE_DONE;
+    bool by_call = false;
+
+resume:
+    pc = code + vm->task->pc;
+    frame = mote_cells_at(program, vm->task->frame);
+    stack_limit = mote_cells_at(program, vm->task->stack_zeroed);
+    budget = vm->budget;
+    goto dispatch;
+
+    // clang-format off
+dispatch:
+    MOTE_ON_INSTRUCTION(pc);
+#if MOTE_THREADED
+    goto *handlers[*pc];
+#else
+    switch (*pc)
+#endif
+    {
+    // Calls begin after a function's header, so only a task's is ever run.
+    CASE(FUNCTION)
+    OP(TASK,
+        grow_stack(vm, frame, U16(1));
+        stack_limit = mote_cells_at(program, vm->task->stack_zeroed))
+
+    CASE(CALL) {
+        const uint8_t *callee = mote_callee(code, pc);
+        mote_cell *link = frame + U16(4);
+        mote_size cells = 1 + (mote_size)mote_read16(callee + 1);
+        if (UNLIKELY(cells * MOTE_CELL > (mote_size)(
+                (const uint8_t *)stack_limit - (const uint8_t *)link))) {
+            FAIL_IF(!grow_stack(vm, link, cells), stack_overflow);
+            stack_limit = mote_cells_at(program, vm->task->stack_zeroed);
+        }
+        link->u = (mote_size)(pc + MOTE_LENGTH_CALL - code);
+        frame = link + 1;
+        pc = callee + MOTE_LENGTH_FUNCTION;
+        budget -= (mote_budget)mote_read16(callee + 3);
+        if (UNLIKELY(budget < 0)) {
+            by_call = true;
+            goto out_of_budget;
+        }
+        DISPATCH();
+    }
+    CASE(RETURN) {
+        mote_cell result = A;
+        pc = code + (mote_size)frame[-1].u;
+        frame = mote_caller_frame(frame, pc);
+        REG(-1) = result;
+        DISPATCH();
+    }
+
+    CASE(SWITCH)
+        pc += MOTE_LENGTH_SWITCH +
+              MOTE_LENGTH_JUMP * (1 + (size_t)(A.u < U16(2) ? A.u : U16(2)));
+        goto take_jump;
+    CASE(JUMP)
+        pc += MOTE_LENGTH_JUMP;
+    take_jump:
+        GO((int16_t)U16(-2));
+
+    BRANCH(JEQ, A.i == B.i)
+    BRANCH(JNE, A.i != B.i)
+    BRANCH(JLT, A.i < B.i)
+    BRANCH(JLE, A.i <= B.i)
+    BRANCH(JEQ_I, A.i == I8(2))
+    BRANCH(JNE_I, A.i != I8(2))
+    BRANCH(JLT_I, A.i < I8(2))
+    BRANCH(JGE_I, A.i >= I8(2))
+    BRANCH(JCOMPARE, mote_related(A, B, pc[3]))
+    BRANCH(LOOP, A.u++, A.i < B.i)
+
+    OP(MOVE, A = B)
+    OP(CONST8, A.i = I8(2))
+    OP(CONST16, A.i = (int16_t)U16(2))
+    OP(CONST32, A.u = U32(2))
+    OP(CONST_HIGH, A.u = (uint32_t)U16(2) << 16)
+    OP(GET, A = VARIABLE(2))
+    OP(SET, VARIABLE(2) = A)
+
+    OP(ADD_I, A.u = B.u + (uint32_t)I8(3))
+    OP(COMPARE, A.u = mote_related(B, C, pc[4]))
+    COMPUTE(ADD)
+#if !MOTE_FUSED
+    // A build that is made for size has the rest share one handler.
+    CASE(DIV) CASE(MOD) CASE(UDIV) CASE(UMOD)
+    MOTE_IF_FLOATS(CASE(FADD) CASE(FSUB) CASE(FMUL) CASE(FDIV))
+    CASE(MUL) CASE(AND) CASE(OR) CASE(XOR) CASE(SHL) CASE(SHR) CASE(USHR)
+    OP(SUB,
+        FAIL_IF(mote_divides(*pc) && !C.u, divide_by_zero);
+        A = mote_compute(*pc, B, C))
+#else
+    COMPUTE(SUB) COMPUTE(MUL)
+    COMPUTE(DIV) COMPUTE(MOD) COMPUTE(UDIV) COMPUTE(UMOD)
+    COMPUTE(AND) COMPUTE(OR) COMPUTE(XOR)
+    COMPUTE(SHL) COMPUTE(SHR) COMPUTE(USHR)
+    MOTE_IF_FLOATS(COMPUTE(FADD) COMPUTE(FSUB) COMPUTE(FMUL) COMPUTE(FDIV))
+#endif
+#if MOTE_FLOATS
+    OP(TO_FLOAT, A.f = (float)B.i)
+    OP(TO_INT, A.i = mote_to_int(B))
+#endif
+
+    OP(LOAD, ELEMENT(mote_cell, C.u); A = *element)
+    OP(STORE, ELEMENT(mote_cell, C.u); *element = A)
+    OP(STORE_BYTE, ELEMENT(uint8_t, C.u); *element = (uint8_t)A.u)
+#if MOTE_FUSED
+    OP(LOAD_BYTE, ELEMENT(uint8_t, C.u); A.u = *element)
+    OP(LENGTH,
+        const vm_object *object = mote_object_of(program, B);
+        FAIL_IF(!object, object_op);
+        A.u = pc[3] ? object->size / MOTE_CELL : object->size)
+#else
+    CASE(LOAD_BYTE) goto load_any_byte;
+    CASE(LENGTH) goto object_op;
+#endif
+
+#if MOTE_HEAP
+    OP(CLEAR,
+        mote_cell *cell = &A;
+        for (uint16_t bits = U16(2); bits; bits >>= 1, cell++) {
+            if (bits & 1) {
+                cell->u = 0;
+            }
+        })
+    OP(PUSH,
+        vm_object *object = mote_object_of(program, B);
+        const vm_block *block = object ? mote_block_of(program, object) : NULL;
+        FAIL_IF(!block || pc[3] == MOTE_BYTES || object->size % MOTE_CELL ||
+                object->size == mote_capacity(block), object_op);
+        *mote_cells_at(program, object->offset + object->size) = A;
+        object->size += MOTE_CELL)
+    OP(POP,
+        vm_object *object = mote_object_of(program, B);
+        FAIL_IF(!object || pc[3] == MOTE_BYTES || object->size % MOTE_CELL ||
+                !object->size, object_op);
+        object->size -= MOTE_CELL;
+        A = *mote_cells_at(program, object->offset + object->size))
+#endif
+
+#if MOTE_WIDE
+    CASE(JUMP_FAR)
+        pc += MOTE_LENGTH_JUMP_FAR;
+        GO(I32(-4));
+    OP(MOVE_FAR, frame[U16(1)] = frame[U16(3)])
+    OP(GET_FAR, A = *DATA(mote_cell, 2))
+    OP(SET_FAR, *DATA(mote_cell, 2) = A)
+#endif
+
+#if MOTE_FUSED
+#include "fused.inc"
+#endif
+
+// Anything called from here may collect, or act on this very task, so the task
+// must first be as it would be between turns.
+#define CALL_OUT(length, call)                                                 \
+    do {                                                                       \
+        const uint8_t *next = pc + (length);                                   \
+        vm->task->pc = (mote_size)(next - code);                               \
+        vm->task->frame = mote_offset_of(program, frame);                      \
+        vm->budget = budget > CALL_OUT_COST ? budget - CALL_OUT_COST : 0;      \
+        outcome = (call);                                                      \
+        budget = vm->budget;                                                   \
+        FAIL_IF(outcome || vm->turn_over, interrupted);                        \
+        pc = next;                                                             \
+        DISPATCH();                                                            \
+    } while (0)
+
+#if MOTE_FUSED
+    CASE(NATIVE)
+        CALL_OUT(MOTE_LENGTH_NATIVE,
+                 program->natives[pc[1]](vm, frame + U16(2)));
+    CASE(ORDER)
+    MOTE_IF_HEAP(CASE(NEW) CASE(RESIZE) CASE(CONCAT))
+    object_op:
+        CALL_OUT(*pc == MOTE_OP_NEW ? MOTE_LENGTH_NEW : MOTE_LENGTH_ORDER,
+                 mote_do_object_op(vm, pc, frame));
+#else
+    CASE(NATIVE) CASE(ORDER)
+    MOTE_IF_HEAP(CASE(NEW) CASE(RESIZE) CASE(CONCAT))
+    object_op:
+#endif
+    CASE(END) CASE(THROW) CASE(RETHROW) CASE(EXIT) CASE(CATCH)
+    CASE(NOW) CASE(SELF) CASE(SLEEP) CASE(NEXT_TURN)
+    CASE(CONTROL) CASE(TASK_STATE) CASE(JOIN) CASE(OPEN_GATE)
+    CASE(LOCK) CASE(UNLOCK) CASE(EMIT) CASE(LISTEN) CASE(RECEIVE)
+        CALL_OUT(mote_instruction_length(*pc), call_out(vm, pc, frame));
+    }
+    // clang-format on
+
+no_object:
+    outcome = MOTE_NULL;
+    if (*pc != MOTE_OP_LOAD_BYTE) {
+        goto throw_error;
+    }
+#if !MOTE_FUSED
+load_any_byte :
+#endif
+{
+    // Only bytes can be constant, and they only to read.
+    mote_size size = 0;
+    const uint8_t *bytes = mote_contents(program, B, &size);
+    outcome = bytes ? MOTE_OUT_OF_RANGE : MOTE_NULL;
+    FAIL_IF(!bytes || C.u >= size, throw_error);
+    A.u = bytes[(mote_size)C.u];
+    pc += MOTE_LENGTH_LOAD_BYTE;
+    DISPATCH();
+}
+
+out_of_range:
+    outcome = MOTE_OUT_OF_RANGE;
+    goto throw_error;
+divide_by_zero:
+    outcome = MOTE_DIVIDE_BY_ZERO;
+    goto throw_error;
+stack_overflow:
+    outcome = MOTE_STACK_OVERFLOW;
+    goto throw_error;
+
+interrupted:
+    if (vm->turn_over || outcome == OUTCOME_SLEEP) {
+        return false;
+    }
+throw_error:
+    vm->task->pc = (mote_size)(pc - code);
+    vm->task->frame = mote_offset_of(program, frame);
+    vm->budget = budget;
+    if (outcome != OUTCOME_RETRY && mote_throw(vm, outcome)) {
+        goto resume;
+    }
+    return false;
+
+out_of_budget:
+    vm->task->pc = (mote_size)(pc - code);
+    vm->task->frame = mote_offset_of(program, frame);
+    vm->budget = budget;
+    return must_hold(program, vm->task->pc, by_call);
+}

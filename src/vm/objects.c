@@ -1,0 +1,205 @@
+// The instructions that take an array or a string as a whole, and the host's
+// view of one.
+
+#include "heap.h"
+
+uint8_t *mote_writable_bytes(mote_vm *vm, mote_program program,
+                             mote_cell reference, mote_size *size)
+{
+    const vm_program *owner = mote_program_of(vm, program);
+    return mote_object_of(owner, reference)
+               ? (uint8_t *)mote_contents(owner, reference, size)
+               : NULL;
+}
+
+const uint8_t *mote_bytes(mote_vm *vm, mote_program program,
+                          mote_cell reference, mote_size *size)
+{
+    return mote_contents(mote_program_of(vm, program), reference, size);
+}
+
+const uint8_t *mote_contents(const vm_program *program, mote_cell reference,
+                             mote_size *size)
+{
+    const vm_object *object = mote_object_of(program, reference);
+    if (object) {
+        *size = object->size;
+        return object->offset % 2 ? NULL : mote_at(program, object->offset);
+    }
+    // A constant string is its size and its bytes. Any offset may be asked for.
+    mote_size text_size = program->field[MOTE_FIELD_TEXT_SIZE];
+    *size = 0;
+    if (reference.u - 1 >= text_size) {
+        return NULL;
+    }
+    vm_reader reader = {program->code - text_size + (mote_size)reference.u - 1,
+                        program->code, false};
+    mote_size length = mote_read_varint(&reader, text_size);
+    if (reader.failed || length > (mote_size)(reader.end - reader.at)) {
+        return NULL;
+    }
+    *size = length;
+    return reader.at;
+}
+
+static mote_size element_size(uint8_t elements)
+{
+    return elements == MOTE_BYTES ? 1 : MOTE_CELL;
+}
+
+static mote_outcome order(mote_vm *vm, mote_cell *result, mote_cell left,
+                          mote_cell right)
+{
+    mote_size left_size = 0;
+    mote_size right_size = 0;
+    const uint8_t *a = mote_contents(vm->program, left, &left_size);
+    const uint8_t *b = mote_contents(vm->program, right, &right_size);
+    if (!a || !b) {
+        return MOTE_NULL;
+    }
+    mote_size same = 0;
+    while (same < left_size && same < right_size && a[same] == b[same]) {
+        same++;
+    }
+    mote_charge(vm, same);
+    int next_a = same < left_size ? a[same] : -1;
+    int next_b = same < right_size ? b[same] : -1;
+    result->i = (next_a > next_b) - (next_a < next_b);
+    return MOTE_DONE;
+}
+
+#if MOTE_HEAP
+
+// The size of `count` elements, or one that no heap has room for.
+static mote_size size_of(int32_t count, uint8_t elements)
+{
+    return (uint32_t)count <= MOTE_SIZE_LIMIT / element_size(elements)
+               ? (mote_size)((mote_size)count * element_size(elements))
+               : (mote_size)-1;
+}
+
+static mote_outcome make(mote_vm *vm, mote_cell *result, int32_t count,
+                         mote_cell fill, uint8_t elements)
+{
+    if (count < 0) {
+        return MOTE_OUT_OF_RANGE;
+    }
+    const vm_object *object =
+        mote_allocate(vm, vm->program, size_of(count, elements),
+                      elements == MOTE_REFERENCES, result);
+    if (!object) {
+        return MOTE_OUT_OF_MEMORY;
+    }
+    if (elements == MOTE_BYTES) {
+        fill.u = (fill.u & 0xFF) * UINT32_C(0x01010101);
+    }
+    mote_cell *cell = mote_cells_at(vm->program, object->offset);
+    for (mote_size n = mote_whole_cells(object->size) / MOTE_CELL; n; n--) {
+        *cell++ = fill;
+    }
+    return MOTE_DONE;
+}
+
+static mote_outcome concatenate(mote_vm *vm, mote_cell *result, mote_cell left,
+                                mote_cell right)
+{
+    vm_program *program = vm->program;
+    mote_size left_size = 0;
+    mote_size right_size = 0;
+    if (!mote_contents(program, left, &left_size) ||
+        !mote_contents(program, right, &right_size)) {
+        return MOTE_NULL;
+    }
+    const vm_object *object =
+        mote_allocate(vm, program, left_size + right_size, false, result);
+    if (!object) {
+        return MOTE_OUT_OF_MEMORY;
+    }
+    // Both are in registers, so they have survived, but they may have moved.
+    uint8_t *to = mote_at(program, object->offset);
+    mote_size unchanged = 0;
+    mote_move(to, mote_contents(program, left, &unchanged), left_size);
+    mote_move(to + left_size, mote_contents(program, right, &unchanged),
+              right_size);
+    return MOTE_DONE;
+}
+
+static mote_outcome resize(mote_vm *vm, vm_object *object, int32_t count,
+                           uint8_t elements)
+{
+    if (count < 0) {
+        return MOTE_OUT_OF_RANGE;
+    }
+    mote_size size = size_of(count, elements);
+    if (size > object->size) {
+        if (!mote_reserve(vm, vm->program, object, size)) {
+            return MOTE_OUT_OF_MEMORY;
+        }
+        mote_zero(mote_at(vm->program, object->offset + object->size),
+                  size - object->size);
+    }
+    object->size = size;
+    return MOTE_DONE;
+}
+
+// `resize`, `push` and `pop`.
+static mote_outcome change_length(mote_vm *vm, uint8_t op, mote_cell *a,
+                                  mote_cell b, uint8_t elements)
+{
+    vm_program *program = vm->program;
+    vm_object *object = mote_object_of(program, op == MOTE_OP_RESIZE ? *a : b);
+    if (!object || object->offset % 2) {
+        return MOTE_NULL;
+    }
+    if (op == MOTE_OP_RESIZE) {
+        return resize(vm, object, b.i, elements);
+    }
+    mote_size unit = element_size(elements);
+    int32_t length = (int32_t)(object->size / unit);
+    int32_t last = op == MOTE_OP_PUSH ? length : length - 1;
+    mote_outcome outcome =
+        resize(vm, object, op == MOTE_OP_PUSH ? length + 1 : last, elements);
+    if (outcome) {
+        return outcome;
+    }
+    mote_size offset = object->offset + (mote_size)last * unit;
+    if (op == MOTE_OP_POP) {
+        a->u = unit == 1 ? *mote_at(program, offset)
+                         : mote_cells_at(program, offset)->u;
+    } else if (unit == 1) {
+        *mote_at(program, offset) = (uint8_t)a->u;
+    } else {
+        *mote_cells_at(program, offset) = *a;
+    }
+    return MOTE_DONE;
+}
+
+#endif
+
+mote_outcome mote_do_object_op(mote_vm *vm, const uint8_t *pc, mote_cell *frame)
+{
+    mote_cell *a = mote_register(frame, pc[1]);
+    mote_cell b = *mote_register(frame, pc[2]);
+    switch (*pc) {
+    case MOTE_OP_LENGTH: {
+        mote_size size = 0;
+        if (!mote_contents(vm->program, b, &size)) {
+            return MOTE_NULL;
+        }
+        a->u = size / element_size(pc[3]);
+        return MOTE_DONE;
+    }
+#if MOTE_HEAP
+    case MOTE_OP_NEW:
+        return make(vm, a, b.i, *mote_register(frame, pc[3]), pc[4]);
+    case MOTE_OP_CONCAT:
+        return concatenate(vm, a, b, *mote_register(frame, pc[3]));
+    case MOTE_OP_RESIZE:
+    case MOTE_OP_PUSH:
+    case MOTE_OP_POP:
+        return change_length(vm, *pc, a, b, pc[3]);
+#endif
+    default:
+        return order(vm, a, b, *mote_register(frame, pc[3]));
+    }
+}

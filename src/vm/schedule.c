@@ -1,0 +1,215 @@
+// The scheduler. A step advances the timers, and then gives each ready task one
+// turn, always in the same order, with an equal share of the budget.
+
+#include "state.h"
+
+// What a turn costs, whatever the task does in it.
+enum {
+    TURN_COST = 32
+};
+
+// A waiting `emit` is simply tried again in every step.
+static bool may_run(const vm_task *task)
+{
+    return !(task->flags & TASK_HALTED) &&
+           (task->wait == MOTE_TASK_READY || task->wait == MOTE_TASK_EMITTING);
+}
+
+static bool has_timer(const vm_task *task)
+{
+    return task->wait == MOTE_TASK_SLEEPING ||
+           task->wait == MOTE_TASK_IN_NATIVE;
+}
+
+// Returns how many of the program's tasks may now run.
+static uint8_t pass_time(vm_program *program, uint32_t elapsed)
+{
+    uint8_t ready = 0;
+    vm_task *task = program->tasks;
+    for (uint8_t left = mote_task_count(program); left; left--, task++) {
+        if (has_timer(task) && !(task->flags & TASK_CLOCK_HELD) &&
+            task->counter != MOTE_FOREVER) {
+            if (task->counter > elapsed) {
+                task->counter -= elapsed;
+            } else {
+                task->wait = MOTE_TASK_READY;
+            }
+        }
+        ready += may_run(task);
+    }
+    return ready;
+}
+
+// The milliseconds until a task of the program can run. `alive` tells a wait
+// in a native from one that only another task can end.
+static uint32_t time_to_work(const mote_vm *vm, const vm_program *program,
+                             bool *alive)
+{
+    uint32_t soonest = MOTE_FOREVER;
+    const vm_task *task = program->tasks;
+    for (uint8_t left = mote_task_count(program); left; left--, task++) {
+        if (may_run(task) && (task->wait == MOTE_TASK_READY || vm->stirred)) {
+            *alive = true;
+            return 0;
+        }
+        if (has_timer(task) && !(task->flags & TASK_HALTED)) {
+            *alive = true;
+            soonest = task->counter < soonest ? task->counter : soonest;
+        }
+    }
+    return soonest;
+}
+
+// Runs vm->task for about `share`. Returns true if it must be the next of its
+// program to run. In a `hurry` it gives way at the first place where it may.
+static bool take_turn(mote_vm *vm, mote_budget share, bool hurry)
+{
+    mote_budget used = TURN_COST;
+    bool held = false;
+    vm->turn_over = false;
+    do {
+        mote_budget granted = hurry ? 0 : share;
+        vm->budget = granted;
+        held = mote_interpret(vm);
+        mote_size work = (mote_size)granted - (mote_size)vm->budget;
+        used = work < (mote_size)(MOTE_SIZE_LIMIT - (mote_size)used)
+                   ? (mote_budget)(used + (mote_budget)work)
+                   : (mote_budget)MOTE_SIZE_LIMIT;
+    } while (held && used < share);
+    vm->spent += (mote_size)used;
+    if (vm->spent > MOTE_SIZE_LIMIT) {
+        vm->spent = MOTE_SIZE_LIMIT;
+    }
+    return held;
+}
+
+static void take_turns(mote_vm *vm, vm_program *program, mote_size budget,
+                       mote_size share)
+{
+    uint8_t number = program->held ? program->held - 1 : 0;
+    bool hurry = program->held && pass_time(program, 0) > 1;
+    program->held = 0;
+    vm->program = program;
+    for (; number < mote_task_count(program); number++) {
+        vm->task = &program->tasks[number];
+        if (program->state == MOTE_RUNNING && may_run(vm->task)) {
+            // Tasks that were woken in this very step get what is left.
+            mote_size left = vm->spent < budget ? budget - vm->spent : 0;
+            if (take_turn(vm, (mote_budget)(share < left ? share : left),
+                          hurry)) {
+                program->held = number + 1;
+                break;
+            }
+        }
+        hurry = false;
+    }
+    vm->program = NULL;
+    vm->task = NULL;
+}
+
+uint32_t mote_step(mote_vm *vm, uint32_t now_ms, mote_size budget)
+{
+    uint32_t elapsed = now_ms - vm->now;
+    vm->now = now_ms;
+    vm->spent = 0;
+    vm->stirred = false;
+
+    vm_program *program = NULL;
+    unsigned ready = 0;
+    for (uint8_t n = 0; (program = mote_nth_program(vm, n)); n++) {
+        if (program->state == MOTE_RUNNING) {
+            ready += pass_time(program, elapsed);
+        }
+    }
+    budget = budget < MOTE_SIZE_LIMIT / 2 ? budget : MOTE_SIZE_LIMIT / 2;
+    mote_size share = ready > 1 ? budget / ready : budget;
+    // Room for tasks to overrun their shares, and for those that they wake.
+    budget += budget;
+
+#if MOTE_PROGRAMS > 1
+    // A native may start a program, which changes the order.
+    mote_program order[MOTE_PROGRAMS];
+    uint8_t count = vm->program_count;
+    mote_move(order, vm->order, count);
+    for (uint8_t n = 0; n < count; n++) {
+        take_turns(vm, vm->programs[order[n]], budget, share);
+    }
+#else
+    if (vm->programs[0]) {
+        take_turns(vm, vm->programs[0], budget, share);
+    }
+#endif
+
+    uint32_t soonest = MOTE_FOREVER;
+    for (uint8_t n = 0; (program = mote_nth_program(vm, n)); n++) {
+        bool alive = false;
+        if (program->state == MOTE_RUNNING) {
+            uint32_t time = time_to_work(vm, program, &alive);
+            soonest = time < soonest ? time : soonest;
+        }
+    }
+    return soonest;
+}
+
+mote_size mote_spent(const mote_vm *vm)
+{
+    return vm->spent;
+}
+
+mote_state mote_state_of(const mote_vm *vm, mote_program program)
+{
+    const vm_program *it =
+        program < MOTE_PROGRAMS ? mote_program_of(vm, program) : NULL;
+    if (!it) {
+        return MOTE_ABSENT;
+    }
+    bool alive = it->state != MOTE_RUNNING;
+    if (!alive) {
+        time_to_work(vm, it, &alive);
+    }
+    return alive ? (mote_state)it->state : MOTE_IDLE;
+}
+
+mote_program mote_caller(const mote_vm *vm)
+{
+    return vm->program->number;
+}
+
+uint8_t mote_calling_task(const mote_vm *vm)
+{
+    return (uint8_t)(vm->task - vm->program->tasks);
+}
+
+mote_outcome mote_sleep(mote_vm *vm, uint32_t ms)
+{
+    vm->task->wait = ms ? MOTE_TASK_SLEEPING : MOTE_TASK_READY;
+    vm->task->counter = ms;
+    return OUTCOME_SLEEP;
+}
+
+mote_outcome mote_retry(mote_vm *vm, uint32_t ms)
+{
+    vm->task->wait = MOTE_TASK_IN_NATIVE;
+    vm->task->counter = ms;
+    return OUTCOME_RETRY;
+}
+
+void mote_wake(mote_vm *vm)
+{
+    vm_program *program = NULL;
+    for (uint8_t n = 0; (program = mote_nth_program(vm, n)); n++) {
+        vm_task *task = program->tasks;
+        for (uint8_t left = mote_task_count(program); left; left--, task++) {
+            if (task->wait == MOTE_TASK_IN_NATIVE) {
+                task->wait = MOTE_TASK_READY;
+            }
+        }
+    }
+}
+
+void mote_charge(mote_vm *vm, mote_size work)
+{
+    vm->budget = vm->budget > 0 && work < (mote_size)vm->budget
+                     ? (mote_budget)(vm->budget - (mote_budget)work)
+                     : 0;
+}

@@ -1,0 +1,303 @@
+// The VM's state, and what its files ask of each other.
+//
+// The buffer holds the VM, then one block for each program with no gaps, then
+// free space, and at its top any staged image. A program's block is:
+//
+//     program | natives, tasks, locks, events, handlers      the VM's own
+//     fixed arrays | variables                               "data"
+//     for each task: stack | queue
+//     heap blocks ->        <- object table                  the VM's own
+//     its image, if that was staged
+//
+// Offsets count from the start of the block, so that it can be moved.
+
+#ifndef MOTE_VM_STATE_H
+#define MOTE_VM_STATE_H
+
+#include "footprint.h"
+#include "format.h"
+#include "opcodes.h"
+
+#if MOTE_SMALL
+typedef uint8_t mote_count; // of events, or of cells in a queue
+typedef int16_t mote_budget;
+#define MOTE_SIZE_LIMIT UINT16_C(0x7FFF)
+#define MOTE_QUEUE_LIMIT 255
+#else
+typedef uint16_t mote_count;
+typedef int32_t mote_budget;
+#define MOTE_SIZE_LIMIT UINT32_C(0x7FFFFFFF)
+#define MOTE_QUEUE_LIMIT 1024
+#endif
+
+#define MOTE_CELL ((mote_size)sizeof(mote_cell))
+
+// A task's flags. The first four are as its image gives them.
+enum {
+    TASK_STOPPED = MOTE_STARTS_STOPPED,
+    TASK_PAUSED = MOTE_STARTS_PAUSED,
+    TASK_GATED = MOTE_STARTS_GATED,
+    TASK_RECURSES = MOTE_RECURSES,
+    TASK_CLOCK_HELD = 16,
+    TASK_LISTENS_ONCE = 32,
+    TASK_HALTED = TASK_STOPPED | TASK_PAUSED | TASK_GATED
+};
+
+// A frame's registers follow one link cell, which holds the offset in the code
+// to return to. The link lies in the caller's frame, where the callee cannot
+// reach it, and the caller does not run again until the link has been used.
+typedef struct vm_task {
+    // While it sleeps or is in a native: the milliseconds left, so that the
+    // clock's wrap is no matter. While it stands in line: how many have joined
+    // behind it. As it enters a handler: what was thrown.
+    uint32_t counter;
+    mote_size pc; // an offset in the code
+    mote_size frame;
+    mote_size entry;
+    mote_size stack;
+    // The stack is zeroed as it is first used, up to here, so that a large one
+    // costs nothing and none shows what another program left.
+    mote_size stack_zeroed;
+    mote_size stack_end; // its queue begins here
+    mote_count queue_size, queue_used;
+    mote_count event;   // that it listens for, plus 1; or 0
+    mote_count subject; // the lock, event or task that it waits for
+    uint8_t wait;       // a mote_task_state up to MOTE_TASK_JOINING
+    uint8_t flags;
+} vm_task;
+
+typedef struct vm_lock {
+    uint32_t key;
+    mote_size depth; // 0 if the entry is free
+    uint8_t owner;
+} vm_lock;
+
+// An error in the code from `start` up to `end` goes to `target`.
+typedef struct vm_handler {
+    mote_size start, end, target;
+} vm_handler;
+
+// A reference is null, a constant string (its offset in the image's text, plus
+// 1), or MOTE_FIRST_OBJECT plus an index in the object table. Programs can
+// forge one, but never reach the table, so every access stays within an object.
+typedef struct vm_object {
+    mote_size offset; // odd in a free entry, whose size is 0
+    mote_size size;
+} vm_object;
+
+typedef struct vm_program {
+    const uint8_t *image;
+    const uint8_t *code;
+    // These point into the block. relocate() names each.
+    mote_native *natives;
+    vm_task *tasks;
+    vm_lock *locks;
+    mote_size *events; // the offset in the image of each signature
+    vm_handler *handlers;
+    mote_cell *data;
+    mote_cell *variables;
+    vm_object *objects; // the table grows down: object n is objects[-1 - n]
+
+    mote_size field[MOTE_FIELD_COUNT];
+    mote_size size;                             // of the block
+    mote_size natives_at, exports_at, tasks_at; // offsets in the image
+    mote_size extra_stack;                      // for each task that recurses
+    mote_size object_count;
+#if MOTE_HEAP
+    mote_size heap, heap_top;
+    mote_size collect_at;  // the value of `heap_top` that starts a collection
+    mote_size free_object; // the first free entry's index, plus 1; or 0
+#endif
+    int32_t exit_code;
+    uint8_t state; // a mote_state, but never MOTE_IDLE
+    // The task that lost the processor where it must not be switched, plus 1.
+    uint8_t held;
+    mote_program number;
+} vm_program;
+
+struct mote_vm {
+    mote_host host;
+    uint8_t *free, *staged, *end;
+    vm_program *program; // that is running
+    vm_task *task;
+    uint32_t now;
+    mote_budget budget; // what is left of the running task's share
+    mote_size spent;
+    mote_fault fault; // the last throw
+    // Something was done to the running task that ends its turn.
+    bool turn_over;
+    // A queue has changed in this step, so a waiting `emit` may now get
+    // through.
+    bool stirred;
+    vm_program *programs[MOTE_PROGRAMS];
+#if MOTE_PROGRAMS > 1
+    uint8_t program_count;
+    mote_program order[MOTE_PROGRAMS]; // in which they take their turns
+#endif
+};
+
+// Outcomes beyond those that a native names.
+enum {
+    OUTCOME_THROW = 0xFD, // of vm->fault.error
+    OUTCOME_SLEEP = 0xFE, // done, and the task gives way
+    OUTCOME_RETRY = 0xFF  // not done: the task gives way, and will try again
+};
+
+static inline uint8_t *mote_at(const vm_program *program, mote_size offset)
+{
+    return (uint8_t *)program + offset;
+}
+
+static inline mote_cell *mote_cells_at(const vm_program *program,
+                                       mote_size offset)
+{
+    return (mote_cell *)(void *)mote_at(program, offset);
+}
+
+static inline mote_size mote_offset_of(const vm_program *program,
+                                       const void *pointer)
+{
+    return (mote_size)((const uint8_t *)pointer - (const uint8_t *)program);
+}
+
+static inline uint8_t mote_task_count(const vm_program *program)
+{
+    return (uint8_t)program->field[MOTE_FIELD_TASKS];
+}
+
+static inline mote_size mote_data_size(const vm_program *program)
+{
+    return (program->field[MOTE_FIELD_ARRAY_CELLS] +
+            program->field[MOTE_FIELD_GLOBAL_CELLS]) *
+           MOTE_CELL;
+}
+
+// The program with this number. With room for just one, it needs no number.
+static inline vm_program *mote_program_of(const mote_vm *vm,
+                                          mote_program number)
+{
+    return vm->programs[MOTE_PROGRAMS > 1 ? number : 0];
+}
+
+// The nth program in the order of turns; NULL past the last.
+static inline vm_program *mote_nth_program(const mote_vm *vm, uint8_t n)
+{
+#if MOTE_PROGRAMS > 1
+    return n < vm->program_count ? vm->programs[vm->order[n]] : NULL;
+#else
+    return n == 0 ? vm->programs[0] : NULL;
+#endif
+}
+
+// The table entry of an object, or NULL if the reference is no object.
+static inline vm_object *mote_object_of(const vm_program *program,
+                                        mote_cell reference)
+{
+    uint32_t index = reference.u - MOTE_FIRST_OBJECT;
+    return index < program->object_count
+               ? program->objects - 1 - (mote_size)index
+               : NULL;
+}
+
+// The register that an R operand names.
+static inline mote_cell *mote_register(mote_cell *frame, uint8_t operand)
+{
+    return (mote_cell *)(void *)((uint8_t *)frame + operand);
+}
+
+// The caller's frame, given the callee's and where it returns to.
+static inline mote_cell *mote_caller_frame(mote_cell *frame,
+                                           const uint8_t *after_call)
+{
+    return frame - 1 - mote_read16(after_call - MOTE_WIDTH_R - MOTE_WIDTH_S);
+}
+
+// The function that a `call` instruction names.
+static inline const uint8_t *mote_callee(const uint8_t *code,
+                                         const uint8_t *call)
+{
+    return code + (MOTE_SMALL ? mote_read16(call + 1) : mote_read32(call) >> 8);
+}
+
+// ---- bytes.c ---------------------------------------------------------------
+
+void mote_zero(void *to, mote_size size);
+
+// The two may overlap.
+void mote_move(void *to, const void *from, mote_size size);
+
+// Reads a part of an image. A read past `end`, or a number past its limit,
+// gives 0 and leaves `failed` set and `at` where it was.
+typedef struct vm_reader {
+    const uint8_t *at, *end;
+    bool failed;
+} vm_reader;
+
+// Seven bits a byte, the lowest first; the top bit says that more follow.
+mote_size mote_read_varint(vm_reader *reader, mote_size limit);
+const char *mote_read_name(vm_reader *reader);
+void mote_require(vm_reader *reader, bool condition);
+
+// The letters of a signature's parameters, and their number; NULL if it has no
+// brackets.
+const char *mote_parameters(const char *signature, uint8_t *count);
+
+// ---- verify.c --------------------------------------------------------------
+
+// Checks the code of a program whose tables are read. `scratch` holds each
+// native's number of parameters, and then has a bit for each byte of code.
+mote_status mote_verify(const vm_program *program, uint8_t *scratch,
+                        const uint8_t **breach);
+
+uint8_t mote_instruction_length(uint8_t op);
+
+// ---- load.c ----------------------------------------------------------------
+
+// Gives a program's data and tasks their initial values.
+void mote_reset(vm_program *program);
+
+// ---- interpret.c -----------------------------------------------------------
+
+// Runs vm->task until it gives way or has spent vm->budget. Returns true if it
+// stopped where no other task of its program may run.
+bool mote_interpret(mote_vm *vm);
+
+// ---- tasks.c, events.c -----------------------------------------------------
+
+// Does an instruction about tasks, locks or events, for the running task.
+mote_outcome mote_do_task_op(mote_vm *vm, const uint8_t *pc, mote_cell *frame);
+
+void mote_control(mote_vm *vm, vm_program *program, uint8_t number,
+                  uint8_t control);
+
+// Has the running task wait for `subject`, behind those that already do.
+void mote_join_line(mote_vm *vm, uint8_t wait, mote_count subject);
+
+// The task that has waited longest, of those without these flags; or NULL.
+vm_task *mote_first_in_line(const vm_program *program, uint8_t wait,
+                            mote_count subject, uint8_t without);
+
+mote_outcome mote_do_emit(mote_vm *vm, mote_count event, const mote_cell *args,
+                          uint8_t count);
+mote_outcome mote_do_receive(mote_vm *vm, mote_cell *into);
+
+// Queues one cell, for which there must be room.
+void mote_enqueue(vm_program *program, vm_task *task, mote_cell cell);
+
+// ---- errors.c --------------------------------------------------------------
+
+// Throws from the running task's `pc` and `frame`. `outcome` is an error, or
+// OUTCOME_THROW. Returns true if the task is now at a handler.
+bool mote_throw(mote_vm *vm, mote_outcome outcome);
+
+// ---- objects.c, heap.c, collect.c ------------------------------------------
+
+// As mote_bytes().
+const uint8_t *mote_contents(const vm_program *program, mote_cell reference,
+                             mote_size *size);
+
+// Does an instruction about a whole array or string.
+mote_outcome mote_do_object_op(mote_vm *vm, const uint8_t *pc,
+                               mote_cell *frame);
+
+#endif
