@@ -265,8 +265,8 @@ void ir_assign(ir_function *function, ir_value to, ir_value from);
 ir_value ir_copy(ir_function *function, ir_value value);
 
 // All that follow and have a result give it in a new value.
-ir_value ir_int(ir_function *function, int32_t number);
-ir_value ir_float(ir_function *function, float number);
+ir_value ir_int(ir_function *function, int32_t integer);
+ir_value ir_float(ir_function *function, float real);
 ir_value ir_reference(ir_function *function, ir_object *object);
 
 ir_value ir_binary(ir_function *function, ir_op op, ir_value left,

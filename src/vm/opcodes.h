@@ -179,16 +179,6 @@
     X(199, FMUL_SUB,    (R, R, R, R),    "a = b * c - d, rounded twice")       \
     X(200, FSUB_MUL,    (R, R, R, R),    "a = d - b * c, rounded twice")
 
-// The groups: X(instructions, the features that they need, title).
-#define MOTE_OP_GROUPS(X)                                                      \
-    X(MOTE_CORE_OPS,        0,                   "Core")                       \
-    X(MOTE_FLOAT_OPS,       MOTE_FEATURE_FLOATS, "Floats")                     \
-    X(MOTE_HEAP_OPS,        MOTE_FEATURE_HEAP,   "Heap")                       \
-    X(MOTE_WIDE_OPS,        MOTE_FEATURE_WIDE,   "Wide")                       \
-    X(MOTE_FUSED_OPS,       MOTE_FEATURE_FUSED,  "Fused")                      \
-    X(MOTE_FUSED_FLOAT_OPS, MOTE_FEATURE_FUSED | MOTE_FEATURE_FLOATS,          \
-      "Fused floats")
-
 #define MOTE_ALL_OPS(X)                                                        \
     MOTE_CORE_OPS(X) MOTE_FLOAT_OPS(X) MOTE_HEAP_OPS(X) MOTE_WIDE_OPS(X)       \
     MOTE_FUSED_OPS(X) MOTE_FUSED_FLOAT_OPS(X)

@@ -1,0 +1,144 @@
+// Loads the constants that selection has left where a register must be. One
+// that is used in a loop is loaded before the loop, once.
+
+#include "compiler/emit/emit.h"
+
+enum {
+    // Each holds a register for the whole of its loop.
+    HELD_PER_LOOP = 12
+};
+
+typedef struct held_constants {
+    ir_value constants[HELD_PER_LOOP], values[HELD_PER_LOOP];
+    uint32_t count;
+    // Holding constants would gain nothing, and cost a small board RAM.
+    bool slow;
+} held_constants;
+
+typedef struct loader {
+    ir_function *function;
+    held_constants **held; // by the index of a loop's head
+    const loop *loop;      // the innermost around the block
+    ir_code code;          // the block's new code
+} loader;
+
+static bool can_hold(const loader *l, const loop *loop)
+{
+    return loop && loop->preheader && !l->held[loop->first]->slow;
+}
+
+// A value that holds the constant throughout the loop; or IR_NONE.
+static ir_value hold(const loader *l, ir_value constant)
+{
+    enum {
+        LEVELS = 3
+    };
+    // The outermost of a few levels that has it, or room for it.
+    const loop *chosen = NULL;
+    const loop *at = l->loop;
+    for (int level = 0; level < LEVELS && can_hold(l, at); level++) {
+        const held_constants *held = l->held[at->first];
+        for (uint32_t i = 0; i < held->count; i++) {
+            if (held->constants[i] == constant) {
+                return held->values[i];
+            }
+        }
+        chosen = held->count < HELD_PER_LOOP ? at : chosen;
+        at = at->outer;
+    }
+    if (!chosen) {
+        return IR_NONE;
+    }
+    held_constants *held = l->held[chosen->first];
+    ir_value value = ir_variable(l->function);
+    held->constants[held->count] = constant;
+    held->values[held->count++] = value;
+    ir_instruction load = move_instruction(value, constant, 0);
+    load.code = MOTE_OP_MOVE;
+    append_instruction(l->function->module->arena, chosen->preheader, load);
+    return value;
+}
+
+// A bit for each operand that is a constant and must not be.
+static unsigned misplaced_constants(const ir_instruction *instruction)
+{
+    if (has_args(instruction) || instruction->op == IR_MOVE) {
+        return 0;
+    }
+    const char *letters = opcode_table[instruction->code].operands;
+    letters += instruction->to != IR_NONE;
+    unsigned bits = 0;
+    for (unsigned i = 0; i < instruction->count; i++) {
+        bits |= (unsigned)(letters[i] == 'R' && is_constant(instruction->in[i]))
+                << i;
+    }
+    return bits;
+}
+
+static void load_for(loader *l, ir_instruction *instruction)
+{
+    unsigned bits = misplaced_constants(instruction);
+    for (unsigned i = 0; bits >> i; i++) {
+        if (!(bits >> i & 1)) {
+            continue;
+        }
+        // What leaves the function runs once, whatever loop it is written in.
+        ir_value value =
+            instruction->op < IR_RETURN ? hold(l, instruction->in[i]) : IR_NONE;
+        if (!value) {
+            value = ir_variable(l->function);
+            ir_instruction load = move_instruction(value, instruction->in[i],
+                                                   instruction->location);
+            load.code = MOTE_OP_MOVE;
+            vec_push(l->function->module->arena, &l->code, load);
+        }
+        instruction->in[i] = value;
+    }
+}
+
+static bool is_slow(const ir_module *module, const ir_block *block)
+{
+    bool small = !(module->compiler->features & MOTE_FEATURE_FUSED);
+    vec_each (instruction, &block->code) {
+        if (instruction->op == IR_SLEEP || instruction->op == IR_NEXT_TURN ||
+            instruction->op == IR_RECEIVE ||
+            (small && instruction->op == IR_NATIVE)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void load_constants(arena *scratch, ir_function *function,
+                    const loop_nest *nest)
+{
+    loader l = {
+        .function = function,
+        .held = arena_array(scratch, held_constants *, function->blocks.count)};
+    vec_each (each, &nest->loops) {
+        l.held[(*each)->first] = arena_new(scratch, held_constants);
+    }
+    vec_each (block, &function->blocks) {
+        const loop *around = nest->innermost[(*block)->index];
+        if (around && is_slow(function->module, *block)) {
+            l.held[around->first]->slow = true;
+        }
+    }
+    vec_each (each, &function->blocks) {
+        ir_block *block = *each;
+        unsigned any = 0;
+        vec_each (instruction, &block->code) {
+            any |= misplaced_constants(instruction);
+        }
+        if (!any) {
+            continue;
+        }
+        l.loop = nest->innermost[block->index];
+        l.code = (ir_code){0};
+        vec_each (instruction, &block->code) {
+            load_for(&l, instruction);
+            vec_push(function->module->arena, &l.code, *instruction);
+        }
+        block->code = l.code;
+    }
+}

@@ -1,0 +1,134 @@
+// From the IR to an image: instruction selection, register allocation, encoding
+// of each function, and the data and tables around them.
+
+#ifndef MOTE_COMPILER_EMIT_EMIT_H
+#define MOTE_COMPILER_EMIT_EMIT_H
+
+#include "compiler/flow.h"
+#include "compiler/instructions.h"
+#include "compiler/lines.h"
+
+// The last few registers stay free, to carry operands that lie beyond them.
+enum {
+    SCRATCH_REGISTERS = 4,
+    USABLE_REGISTERS = MOTE_REGISTERS - SCRATCH_REGISTERS
+};
+
+// What the emitter knows of a function.
+typedef struct routine {
+    bool result_used;
+    bool collects; // the heap may be collected before it returns
+    bool recurses; // it, or something that it calls
+    uint32_t offset;
+    uint32_t stack; // the cells that it needs, with all that it calls
+} routine;
+
+// Names that the code uses, numbered afresh as it does.
+typedef struct name_table {
+    uint32_t *numbers; // by the module's number: the image's, plus 1; or 0
+    vec(const char *) names;
+} name_table;
+
+typedef struct handler_range {
+    uint32_t start, end, target;
+} handler_range;
+
+typedef struct call_site {
+    uint32_t at; // of the operand that names the callee
+    uint32_t callee;
+} call_site;
+
+// The code of some functions, with offsets that count from its start.
+typedef struct section {
+    buffer code;
+    vec(handler_range) handlers;
+    vec(call_site) calls;
+    line_entries lines;
+} section;
+
+typedef struct emitter {
+    ir_module *module;
+    routine *routines; // by function number
+    name_table natives, events;
+    bool has_heap;
+    unsigned features; // that the code needs
+
+    // From lay_out_data().
+    uint32_t array_cells, global_cells, shared_cells;
+    vec(ir_object *) arrays;
+    buffer text;
+} emitter;
+
+// ---- select.c --------------------------------------------------------------
+
+// Gives each instruction its `code`, with `in` in the order of its encoding.
+// Constants stay only where they are immediate, arguments, or moved.
+void select_instructions(arena *scratch, const emitter *emitter,
+                         ir_function *function, const loop_nest *nest);
+
+// ---- constants.c -----------------------------------------------------------
+
+// Puts into a value each constant that stands where a register must, outside
+// its loop if it can.
+void load_constants(arena *scratch, ir_function *function,
+                    const loop_nest *nest);
+
+static inline bool fits_byte(uint32_t cell)
+{
+    return cell + 128 < 256;
+}
+
+// ---- allocate.c, clear.c ---------------------------------------------------
+
+// Instructions are numbered through the function, in order.
+typedef struct allocation {
+    uint32_t *slots;   // for each value: its cell of the frame
+    uint32_t *windows; // for each instruction with `args`: where they go
+    // The registers in use as instruction n reads, at 2n, and as it writes.
+    uint64_t *busy;
+    uint32_t cells;
+} allocation;
+
+allocation allocate_registers(arena *scratch, const ir_function *function,
+                              const loop_nest *nest);
+
+// Whether the heap may be collected while an instruction runs.
+bool may_collect(const emitter *emitter, const ir_instruction *instruction);
+
+// For each instruction: the registers to zero before it, lest a dead reference
+// in one keep an object alive.
+const uint64_t *find_clears(arena *scratch, const emitter *emitter,
+                            const ir_function *function,
+                            const allocation *allocation);
+
+// ---- encode.c --------------------------------------------------------------
+
+// Compiles a function onto the end of a section.
+void encode_function(emitter *emitter, ir_function *function, section *to);
+
+// Overwrites `width` bytes of the section's code.
+void patch(section *section, uint32_t at, uint32_t width, uint32_t value);
+
+// Notes that the code needs features, and reports those that the target lacks.
+void need_features(emitter *emitter, unsigned features, uint32_t location);
+
+uint32_t table_number(arena *arena, name_table *table, const ir_names *names,
+                      uint32_t number);
+
+// ---- data.c ----------------------------------------------------------------
+
+void put_varint(arena *arena, buffer *to, uint32_t value);
+
+// Places the globals, the arrays and the text. Reports an error and returns
+// false if they are too large.
+bool lay_out_data(emitter *emitter);
+
+// A constant's cell, once the data is laid out.
+uint32_t cell_of(const ir_module *module, ir_value value);
+
+// Appends the runs of initial data.
+void write_data(const emitter *emitter, buffer *to);
+
+void describe_variables(const emitter *emitter, image *image);
+
+#endif

@@ -1,0 +1,387 @@
+// Writes a function's instructions as bytes, by the instruction table.
+
+#include "compiler/diagnostics.h"
+#include "compiler/emit/assembly.h"
+
+void need_features(emitter *emitter, unsigned features, uint32_t location)
+{
+    compiler *compiler = emitter->module->compiler;
+    unsigned lacking = features & ~emitter->features & ~compiler->features;
+    emitter->features |= features;
+    for (unsigned feature = 1; feature <= lacking; feature *= 2) {
+        if (lacking & feature) {
+            report_error(compiler, location_span(emitter->module, location),
+                         "this needs %s, which the board does not have",
+                         feature_name(feature));
+        }
+    }
+}
+
+uint32_t table_number(arena *arena, name_table *table, const ir_names *names,
+                      uint32_t number)
+{
+    if (!table->numbers[number]) {
+        vec_push(arena, &table->names, names->list.items[number]);
+        table->numbers[number] = table->names.count;
+    }
+    return table->numbers[number] - 1;
+}
+
+void patch(section *section, uint32_t at, uint32_t width, uint32_t value)
+{
+    for (uint32_t i = 0; i < width; i++) {
+        section->code.items[at + i] = (uint8_t)(value >> 8 * i);
+    }
+}
+
+void put(assembly *to, uint8_t opcode, const uint32_t *operands)
+{
+    static const uint8_t blank[16];
+    arena *arena = to->emitter->module->arena;
+    section *section = to->section;
+    const opcode_info *info = &opcode_table[opcode];
+    uint32_t at = section->code.count;
+    need_features(to->emitter, info->features, to->location);
+    if (!section->lines.count ||
+        vec_last(&section->lines).location != to->location) {
+        vec_push(arena, &section->lines, (line_entry){at, to->location});
+    }
+    buffer_add(arena, &section->code, blank, info->length);
+    section->code.items[at++] = opcode;
+    for (const char *letter = info->operands; *letter && *letter != '_';
+         letter++) {
+        for (uint32_t left = operand_width(*letter); left;) {
+            uint32_t width = left < 4 ? left : 4;
+            patch(section, at, width,
+                  *operands++ * (*letter == 'R' ? sizeof(mote_cell) : 1));
+            at += width;
+            left -= width;
+        }
+    }
+}
+
+static void put_move(assembly *to, uint32_t slot, uint32_t from)
+{
+    if (slot != from) {
+        bool far = slot >= MOTE_REGISTERS || from >= MOTE_REGISTERS;
+        PUT(to, far ? MOTE_OP_MOVE_FAR : MOTE_OP_MOVE, slot, from);
+    }
+}
+
+// The register through which a cell of the frame is written.
+static uint32_t register_for(uint32_t slot)
+{
+    return slot < MOTE_REGISTERS ? slot : USABLE_REGISTERS;
+}
+
+static void put_copy(assembly *to, uint32_t slot, ir_value from)
+{
+    if (!is_constant(from)) {
+        put_move(to, slot, to->allocation.slots[from]);
+        return;
+    }
+    uint32_t cell = cell_of(to->emitter->module, from);
+    uint32_t a = register_for(slot);
+    if (fits_byte(cell)) {
+        PUT(to, MOTE_OP_CONST8, a, cell);
+    } else if (cell + 0x8000 <= UINT16_MAX) {
+        PUT(to, MOTE_OP_CONST16, a, cell);
+    } else if ((uint16_t)cell == 0) {
+        PUT(to, MOTE_OP_CONST_HIGH, a, cell >> 16);
+    } else {
+        PUT(to, MOTE_OP_CONST32, a, cell);
+    }
+    put_move(to, slot, a);
+}
+
+uint32_t put_operand(assembly *to, ir_value value)
+{
+    uint32_t slot = to->allocation.slots[value];
+    if (slot < MOTE_REGISTERS) {
+        return slot;
+    }
+    uint32_t scratch = USABLE_REGISTERS + to->scratch_used++;
+    put_move(to, scratch, slot);
+    return scratch;
+}
+
+// Moves the arguments to the cells from `first`, in an order that overwrites
+// none that is still to be read. `spare` breaks a cycle.
+static void put_arguments(assembly *to, const ir_instruction *call,
+                          uint32_t first, uint32_t spare)
+{
+    uint32_t from[IR_ARGUMENT_LIMIT];
+    uint32_t count = call->count;
+    for (uint32_t i = 0; i < count; i++) {
+        from[i] = is_constant(call->args[i])
+                      ? first + i
+                      : to->allocation.slots[call->args[i]];
+    }
+    for (bool pending = true; pending;) {
+        uint32_t blocked = count;
+        bool moved = false;
+        for (uint32_t i = 0; i < count; i++) {
+            bool is_read = false;
+            for (uint32_t j = 0; j < count; j++) {
+                is_read |= j != i && from[j] == first + i;
+            }
+            if (from[i] != first + i && is_read) {
+                blocked = i;
+            } else if (from[i] != first + i) {
+                put_move(to, first + i, from[i]);
+                from[i] = first + i;
+                moved = true;
+            }
+        }
+        pending = blocked < count;
+        if (pending && !moved) {
+            put_move(to, spare, first + blocked);
+            for (uint32_t j = 0; j < count; j++) {
+                from[j] = from[j] == first + blocked ? spare : from[j];
+            }
+        }
+    }
+    for (uint32_t i = 0; i < count; i++) {
+        if (is_constant(call->args[i])) {
+            put_copy(to, first + i, call->args[i]);
+        }
+    }
+}
+
+static void put_call(assembly *to, const ir_instruction *call, uint32_t window)
+{
+    emitter *emitter = to->emitter;
+    ir_module *module = emitter->module;
+    uint32_t result = call->to ? to->allocation.slots[call->to] : window;
+    if (call->op == IR_CALL) {
+        put_arguments(to, call, window + 1, window);
+        vec_push(module->arena, &to->section->calls,
+                 (call_site){to->section->code.count + 1, call->number});
+        PUT(to, MOTE_OP_CALL, 0, window, register_for(result));
+        if (call->to) {
+            put_move(to, result, register_for(result));
+        }
+        routine *self = &emitter->routines[to->function->number];
+        uint32_t stack = window + 1 + emitter->routines[call->number].stack;
+        self->stack = stack > self->stack ? stack : self->stack;
+        return;
+    }
+    put_arguments(to, call, window, window + call->count);
+    if (call->op == IR_EMIT) {
+        PUT(to, MOTE_OP_EMIT,
+            table_number(module->arena, &emitter->events, &module->events,
+                         call->number),
+            window, call->count);
+        return;
+    }
+    PUT(to, MOTE_OP_NATIVE,
+        table_number(module->arena, &emitter->natives, &module->natives,
+                     call->number),
+        window);
+    put_move(to, result, window);
+}
+
+// The operand of a `get` or a `set`, which may have to become a far one.
+static uint32_t global_operand(const assembly *to, uint32_t number,
+                               uint8_t *opcode)
+{
+    uint32_t cell = to->emitter->module->globals.items[number]->cell;
+    if (cell * sizeof(mote_cell) > UINT16_MAX) {
+        *opcode = *opcode == MOTE_OP_GET ? MOTE_OP_GET_FAR : MOTE_OP_SET_FAR;
+        cell += to->emitter->array_cells;
+    }
+    return cell * sizeof(mote_cell);
+}
+
+static void put_plain(assembly *to, const ir_instruction *instruction)
+{
+    ir_module *module = to->emitter->module;
+    uint8_t opcode = instruction->code;
+    const char *letter = opcode_table[opcode].operands;
+    const ir_value *in = instruction->in;
+    uint32_t operands[MOTE_OPERAND_LIMIT + 1] = {0};
+    uint32_t *operand = operands;
+    uint32_t slot = to->allocation.slots[instruction->to];
+    if (instruction->to) {
+        *operand++ = register_for(slot);
+        letter++;
+    }
+    for (; *letter && *letter != '_'; letter++, in++) {
+        const ir_object *array = object_of(module, *in);
+        if (*letter == 'R') {
+            *operand++ = put_operand(to, *in);
+        } else if (*letter == 'G') {
+            *operand++ = global_operand(to, instruction->number, &opcode);
+        } else if (*letter == 'E') {
+            *operand++ = table_number(module->arena, &to->emitter->events,
+                                      &module->events, instruction->number);
+        } else if (*letter == 'D') {
+            *operand++ = array->offset + cell_of(module, in[1]) * 4;
+        } else if (*letter == 'A' || *letter == 'B') {
+            *operand++ = array->offset;
+            *operand++ = array->count;
+        } else {
+            *operand++ = cell_of(module, *in);
+        }
+    }
+    put(to, opcode, operands);
+    if (instruction->to) {
+        put_move(to, slot, register_for(slot));
+    }
+}
+
+static void put_clears(assembly *to, uint64_t registers)
+{
+    while (registers) {
+        uint32_t first = (uint32_t)__builtin_ctzll(registers);
+        uint16_t bits = (uint16_t)(registers >> first);
+        if (bits == 1) {
+            PUT(to, MOTE_OP_CONST8, first, 0);
+        } else {
+            PUT(to, MOTE_OP_CLEAR, first, bits);
+        }
+        registers ^= (uint64_t)bits << first;
+    }
+}
+
+static void put_instruction(assembly *to, const ir_instruction *instruction,
+                            uint32_t n)
+{
+    to->location = instruction->location ? instruction->location : to->location;
+    to->scratch_used = 0;
+    put_clears(to, to->clears[n]);
+    if (instruction->op == IR_MOVE) {
+        put_copy(to, to->allocation.slots[instruction->to], instruction->in[0]);
+    } else if (has_args(instruction)) {
+        put_call(to, instruction, to->allocation.windows[n]);
+    } else if (instruction->op == IR_RETURN && to->function->tasks) {
+        PUT(to, MOTE_OP_END, 0);
+    } else if (instruction->op == IR_RETURN && !instruction->count) {
+        PUT(to, MOTE_OP_RETURN, 0);
+    } else if (instruction->op >= IR_JUMP && instruction->op <= IR_SWITCH) {
+        put_exit(to);
+    } else {
+        put_plain(to, instruction);
+    }
+}
+
+// A handler must follow what it covers. One that does not is reached through a
+// jump at the function's end.
+static void put_handlers(assembly *to)
+{
+    section *section = to->section;
+    const ir_blocks *blocks = &to->function->blocks;
+    uint32_t *detours = arena_array(to->scratch, uint32_t, blocks->count);
+    vec_each (each, blocks) {
+        const ir_block *block = *each;
+        handler_range range = {to->starts[block->index],
+                               to->starts[block->index + 1], 0};
+        if (!block->handler || range.start == range.end) {
+            continue;
+        }
+        uint32_t handler = block->handler->index;
+        if (handler <= block->index && !detours[handler]) {
+            detours[handler] = section->code.count;
+            put_jump(to, block->handler);
+        }
+        range.target =
+            handler <= block->index ? detours[handler] : to->starts[handler];
+        handler_range *last =
+            section->handlers.count ? &vec_last(&section->handlers) : NULL;
+        if (last && last->end == range.start && last->target == range.target) {
+            last->end = range.end;
+        } else {
+            vec_push(to->emitter->module->arena, &section->handlers, range);
+        }
+    }
+}
+
+// Returns the function's length.
+static uint32_t put_function(assembly *to)
+{
+    const ir_function *function = to->function;
+    section *section = to->section;
+    uint32_t begin = section->code.count;
+    to->starts = arena_array(to->scratch, uint32_t, function->blocks.count + 1);
+    to->jumps.count = 0;
+    PUT(to, function->tasks ? MOTE_OP_TASK : MOTE_OP_FUNCTION,
+        to->allocation.cells, 0);
+    for (uint32_t i = USABLE_REGISTERS; i < function->parameters; i++) {
+        put_move(to, to->allocation.slots[1 + i], i);
+    }
+    uint32_t n = 0;
+    vec_each (block, &function->blocks) {
+        to->block = *block;
+        to->starts[to->block->index] = section->code.count;
+        vec_each (instruction, &to->block->code) {
+            if (instruction + 1 != ending_of(to->block) ||
+                !steps_and_branches(to)) {
+                put_instruction(to, instruction, n);
+            }
+            n++;
+        }
+    }
+    to->starts[function->blocks.count] = section->code.count;
+    to->block = NULL;
+    put_handlers(to);
+    vec_each (jump, &to->jumps) {
+        patch(section, jump->end - jump->width, jump->width,
+              to->starts[jump->target->index] - jump->end);
+    }
+    uint32_t length = section->code.count - begin;
+    patch(section, begin + 1 + MOTE_WIDTH_W, MOTE_WIDTH_W,
+          length < INT16_MAX ? length : INT16_MAX);
+    return length;
+}
+
+static uint32_t first_location(const ir_function *function)
+{
+    vec_each (block, &function->blocks) {
+        vec_each (instruction, &(*block)->code) {
+            if (instruction->location) {
+                return instruction->location;
+            }
+        }
+    }
+    return 0;
+}
+
+void encode_function(emitter *emitter, ir_function *function, section *to)
+{
+    arena scratch = {0};
+    loop_nest nest = find_loops(&scratch, function);
+    select_instructions(&scratch, emitter, function, &nest);
+    assembly assembly = {.scratch = &scratch,
+                         .emitter = emitter,
+                         .function = function,
+                         .allocation =
+                             allocate_registers(&scratch, function, &nest),
+                         .section = to,
+                         .location = first_location(function)};
+    assembly.clears =
+        find_clears(&scratch, emitter, function, &assembly.allocation);
+
+    uint32_t cells = assembly.allocation.cells;
+    if (cells > UINT16_MAX) {
+        report_error(emitter->module->compiler,
+                     location_span(emitter->module, assembly.location),
+                     "'%s' holds more than %d values at once", function->name,
+                     UINT16_MAX - MOTE_REGISTERS);
+    }
+    need_features(emitter, cells > MOTE_REGISTERS ? MOTE_FEATURE_WIDE : 0,
+                  assembly.location);
+    routine *self = &emitter->routines[function->number];
+    self->offset = to->code.count;
+    self->stack = cells;
+
+    const section before = *to;
+    if (put_function(&assembly) > INT16_MAX) {
+        to->code.count = before.code.count;
+        to->handlers.count = before.handlers.count;
+        to->calls.count = before.calls.count;
+        to->lines.count = before.lines.count;
+        assembly.estimates = assembly.starts;
+        put_function(&assembly);
+    }
+    arena_free(&scratch);
+}

@@ -1,0 +1,83 @@
+// Analyses of a function: the order of its blocks, its loops, and where its
+// values are defined and live. Each allocates its results in `scratch`, and
+// they hold until the function's shape changes.
+
+#ifndef MOTE_COMPILER_FLOW_H
+#define MOTE_COMPILER_FLOW_H
+
+#include "compiler/graph.h"
+
+// A block's successors are its targets and then its handler, if it has one.
+static inline uint32_t successor_count(const ir_block *block)
+{
+    return block->target_count + (block->handler != NULL);
+}
+
+static inline ir_block *successor(const ir_block *block, uint32_t n)
+{
+    return n < block->target_count ? block->targets[n] : block->handler;
+}
+
+// Drops the blocks that cannot be reached, and numbers the rest so that only a
+// loop's edges lead backward. The VM switches tasks at backward jumps, so this
+// is what keeps straight code in one piece. Otherwise their order is kept.
+void order_blocks(arena *scratch, ir_function *function);
+
+// For each block, by index: those that lead to it, in order, once for each
+// edge.
+ir_blocks *find_predecessors(arena *scratch, const ir_function *function);
+
+// Block a dominates b if b's number lies in a's range. A block that may throw
+// does not dominate its handler, since it may not have run to its end.
+typedef struct dominance {
+    uint32_t first, count;
+} dominance;
+
+dominance *find_dominators(arena *scratch, const ir_function *function,
+                           const ir_blocks *predecessors);
+
+static inline bool dominates(const dominance *tree, uint32_t a, uint32_t b)
+{
+    return tree[b].first - tree[a].first < tree[a].count;
+}
+
+// The blocks from `first` to `last`, which hold every cycle through `first`.
+typedef struct loop {
+    uint32_t first, last;
+    uint32_t depth;  // 1 for an outermost loop
+    uint32_t height; // 0 for an innermost one
+    struct loop *outer;
+    // The block that leads into it, and to nothing else. NULL if the loop can
+    // be entered some other way.
+    ir_block *preheader;
+} loop;
+
+typedef struct loop_nest {
+    vec(loop *) loops; // inner ones before the loops around them
+    loop **innermost;  // for each block, by index; or NULL
+} loop_nest;
+
+// Orders the function, and adds a preheader to each loop that can have one.
+loop_nest find_loops(arena *scratch, ir_function *function);
+
+// How often a block runs, as a guess from its loops.
+uint32_t block_weight(const loop_nest *nest, const ir_block *block);
+
+// For each value: how many instructions define it, counting the call for a
+// parameter, and how many operands it is. A shared value counts as many of
+// each.
+typedef struct census {
+    uint32_t *definitions, *uses;
+} census;
+
+census take_census(arena *scratch, const ir_function *function);
+
+// For each block, by index. What is live into a block's handler is live all
+// through the block. Shared values are left out.
+typedef struct liveness {
+    ir_values *in, *out;
+} liveness;
+
+liveness find_liveness(arena *scratch, const ir_function *function);
+
+#endif

@@ -1,0 +1,280 @@
+// The IR as the optimiser and the emitter see it.
+//
+// It is not in SSA form. A value with one definition behaves as it would there,
+// since every path assigns a value before reading it, and most values have one.
+// The rest, such as loop counters, the passes treat with more care. This keeps
+// each pass short and linear, and leaves no copies to clean up afterwards.
+
+#ifndef MOTE_COMPILER_GRAPH_H
+#define MOTE_COMPILER_GRAPH_H
+
+#include "compiler/ir.h"
+#include "vm/format.h"
+
+// The operations that front ends do not name.
+enum {
+    IR_NOTHING = IR_FIRST_INTERNAL_OP, // left by a pass, for another to drop
+    IR_MOVE,
+    IR_COMPARE, // stands for all comparisons. `detail` is the relation
+    IR_SELECT,  // in[2] & in[3] ? in[0] : in[1], where in[3] is constant
+    IR_GET,     // `number` is the global
+    IR_SET,
+    IR_NEW, // for these seven, `detail` is an ir_elements
+    IR_LENGTH,
+    IR_LOAD,
+    IR_STORE, // the array, the index, the value
+    IR_PUSH,
+    IR_POP,
+    IR_RESIZE,
+    IR_CONTROL, // `detail` is what to do
+    IR_LISTEN,  // `number` is the event
+    IR_CALL,    // these three have `args`, and `number` says what they call
+    IR_NATIVE,
+    IR_EMIT,
+    // Each block ends with one of these.
+    IR_JUMP,
+    IR_BRANCH, // to targets[0] if in[0] and in[1] are in the relation `detail`
+    IR_SWITCH, // the last target is for every other index
+    IR_RETURN,
+    IR_THROW,
+    IR_RETHROW,
+    IR_EXIT,
+    IR_OP_COUNT
+};
+
+enum {
+    RELATION_NOT_EQUAL = MOTE_LESS | MOTE_GREATER,
+    RELATION_OUTCOMES = MOTE_LESS | MOTE_EQUAL | MOTE_GREATER,
+    // In a selected branch: in[0] & in[1] is compared with 0.
+    RELATION_OF_BITS = 64
+};
+
+// A larger table would be out of reach of its own jumps.
+enum {
+    SWITCH_LIMIT = 2048
+};
+
+typedef struct ir_instruction {
+    uint8_t op;
+    uint8_t detail;
+    uint8_t count; // of operands
+    uint8_t code;  // the opcode, once it is selected
+    uint32_t location;
+    uint32_t number;
+    ir_value to;
+    union {
+        ir_value in[4];
+        ir_value *args;
+    };
+} ir_instruction;
+
+typedef vec(ir_instruction) ir_code;
+typedef vec(ir_block *) ir_blocks;
+typedef vec(ir_value) ir_values;
+
+struct ir_block {
+    ir_code code;
+    ir_block **targets;
+    uint32_t target_count;
+    uint32_t index; // in its function, once that is ordered
+    ir_block *handler;
+};
+
+struct ir_function {
+    ir_module *module;
+    const char *name;
+    uint32_t number;
+    uint32_t parameters; // values 1 to `parameters`
+    unsigned flags;
+    uint32_t value_count; // with IR_NONE
+    // The first has no handler, and nothing jumps to it.
+    ir_blocks blocks;
+
+    // Where the builder is.
+    ir_block *current, *handler;
+    uint32_t location;
+
+    // From survey_module().
+    uint32_t callers, tasks;
+    bool in_cycle; // one of its calls leads back to it
+
+    // Values that are globals too, from `first_shared` on. See share.c.
+    ir_value first_shared;
+    uint32_t shared_count;
+};
+
+struct ir_global {
+    const char *name, *type;
+    ir_module *module;
+    uint32_t number;
+    ir_value initial; // a constant
+    bool has_initial, exported;
+    // From survey_module().
+    bool read, written;
+    uint32_t shared; // its place among the shared ones, plus 1; or 0
+    uint32_t cell;   // its place in the image
+};
+
+typedef struct ir_element {
+    uint32_t index;
+    ir_value value; // a constant
+} ir_element;
+
+struct ir_object {
+    ir_module *module;
+    const uint8_t *text; // NULL for an array
+    uint32_t count;
+    ir_elements elements;
+    uint32_t fill;
+    vec(ir_element) set;
+    ir_value reference; // the constant that stands for it
+    // From survey_module().
+    bool linked, escapes, resized;
+    bool stays; // it is an array that keeps its place and its length
+    // Its place in the image.
+    uint32_t cell, offset;
+};
+
+typedef struct ir_task_record {
+    const char *name;
+    ir_function *entry;
+    ir_task_start start;
+    uint32_t queue, event;
+} ir_task_record;
+
+typedef struct ir_constant {
+    uint32_t cell;
+    ir_object *object; // if it is a reference, whose cell is not yet known
+} ir_constant;
+
+// A place in the source; or `inner`, in a function that was inlined at `outer`.
+typedef struct ir_location {
+    span where;
+    const char *function;
+    uint32_t inner, outer;
+} ir_location;
+
+// Strings, numbered from 0 as they are first met.
+typedef struct ir_names {
+    vec(const char *) list;
+    map numbers;
+} ir_names;
+
+typedef vec(ir_function *) ir_functions;
+
+struct ir_module {
+    compiler *compiler;
+    arena *arena;
+    ir_functions functions;
+    vec(ir_global *) globals;
+    vec(ir_global *) exports;
+    vec(ir_object *) objects;
+    vec(ir_task_record) tasks;
+    vec(ir_constant) constants;
+    vec(ir_location) locations; // 0 is nowhere
+    ir_names natives, events, errors;
+    map constant_values, texts;
+    unsigned policy;
+    uint32_t locks, id;
+    bool open, wants_heap;
+
+    // From survey_module(): what tasks can reach, callees first.
+    ir_functions linked;
+};
+
+uint32_t name_number(arena *arena, ir_names *names, const char *name);
+
+// ---- Constants -------------------------------------------------------------
+//
+// An operand may be a constant, which is a value that no instruction defines.
+// Equal constants are equal values.
+
+#define CONSTANT_BIT UINT32_C(0x80000000)
+
+static inline bool is_constant(ir_value value)
+{
+    return value & CONSTANT_BIT;
+}
+
+static inline bool is_variable(ir_value value)
+{
+    return value != IR_NONE && !is_constant(value);
+}
+
+ir_value constant(ir_module *module, uint32_t cell);
+
+// Whether a value is a constant other than a reference, and if so which.
+bool is_number(const ir_module *module, ir_value value, uint32_t *cell);
+
+// What a constant refers to, or NULL.
+ir_object *object_of(const ir_module *module, ir_value value);
+
+// ---- Instructions ----------------------------------------------------------
+
+// What an instruction may do beside giving a result.
+enum {
+    EFFECT_THROWS = 1,
+    EFFECT_READS = 2,  // globals, arrays, or anything else that changes
+    EFFECT_WRITES = 4, // likewise
+    // Other code may run before it is done: a callee, the host, another task.
+    EFFECT_LEAVES = 8,
+    EFFECT_ALLOCATES = 16
+};
+
+unsigned effects_of(const ir_module *module, const ir_instruction *instruction);
+
+static inline bool has_args(const ir_instruction *instruction)
+{
+    return instruction->op >= IR_CALL && instruction->op <= IR_EMIT;
+}
+
+static inline ir_value *operands_of(const ir_instruction *instruction)
+{
+    return has_args(instruction) ? instruction->args
+                                 : (ir_value *)instruction->in;
+}
+
+#define each_operand(operand, instruction)                                     \
+    for (ir_value *operand = operands_of(instruction),                         \
+                  *operand##_end = operand + (instruction)->count;             \
+         operand < operand##_end; operand++)
+
+static inline ir_instruction *ending_of(const ir_block *block)
+{
+    return &vec_last(&block->code);
+}
+
+static inline bool is_shared(const ir_function *function, ir_value value)
+{
+    return value - function->first_shared < function->shared_count;
+}
+
+// The relation that holds when this one does not; and when the operands swap.
+uint8_t relation_negated(uint8_t relation);
+uint8_t relation_swapped(uint8_t relation);
+
+// The opcode of an operation that is one instruction as it stands; or 0.
+uint8_t plain_opcode(uint8_t op);
+
+ir_instruction move_instruction(ir_value to, ir_value from, uint32_t location);
+
+// A copy that shares no `args` with the original.
+ir_instruction copy_instruction(arena *arena, const ir_instruction *original);
+
+// Adds an instruction just before a block's ending.
+void append_instruction(arena *arena, ir_block *block,
+                        ir_instruction instruction);
+
+// Removes each IR_NOTHING.
+void compact_block(ir_block *block);
+
+void set_targets(arena *arena, ir_block *block, ir_block *const *targets,
+                 uint32_t count);
+
+// A block that only jumps to `target`. It is in no function's list yet.
+ir_block *jump_block(arena *arena, ir_block *target, ir_block *handler);
+
+// How many instructions a function has.
+uint32_t function_size(const ir_function *function);
+
+#endif

@@ -1,0 +1,58 @@
+// Expands the VM's instruction table into data.
+
+#include "compiler/instructions.h"
+
+#define LETTERS(a, b, c, d, e) #a #b #c #d #e
+#define ROW(number, name, operands, features)                                  \
+    [number] = {#name, MOTE_APPLY(LETTERS, operands), MOTE_LENGTH_##name,      \
+                features},
+
+#define CORE(number, name, operands, meaning) ROW(number, name, operands, 0)
+#define FLOATS(number, name, operands, meaning)                                \
+    ROW(number, name, operands, MOTE_FEATURE_FLOATS)
+#define HEAP(number, name, operands, meaning)                                  \
+    ROW(number, name, operands, MOTE_FEATURE_HEAP)
+#define WIDE(number, name, operands, meaning)                                  \
+    ROW(number, name, operands, MOTE_FEATURE_WIDE)
+#define FUSED(number, name, operands, meaning)                                 \
+    ROW(number, name, operands, MOTE_FEATURE_FUSED)
+#define FUSED_FLOATS(number, name, operands, meaning)                          \
+    ROW(number, name, operands, MOTE_FEATURE_FUSED | MOTE_FEATURE_FLOATS)
+
+// clang-format off
+const opcode_info opcode_table[UINT8_MAX + 1] = {
+    MOTE_CORE_OPS(CORE)
+    MOTE_FLOAT_OPS(FLOATS)
+    MOTE_HEAP_OPS(HEAP)
+    MOTE_WIDE_OPS(WIDE)
+    MOTE_FUSED_OPS(FUSED)
+    MOTE_FUSED_FLOAT_OPS(FUSED_FLOATS)
+};
+// clang-format on
+
+unsigned operand_width(char letter)
+{
+#define X(name, bytes, check, meaning)                                         \
+    if (letter == *#name) {                                                    \
+        return bytes;                                                          \
+    }
+    MOTE_OPERANDS(X)
+#undef X
+    return 0;
+}
+
+const char *feature_name(unsigned feature)
+{
+    switch (feature) {
+    case MOTE_FEATURE_FLOATS:
+        return "floats";
+    case MOTE_FEATURE_HEAP:
+        return "the heap";
+    case MOTE_FEATURE_FUSED:
+        return "fused instructions";
+    case MOTE_FEATURE_WIDE:
+        return "wide instructions";
+    default:
+        return "a feature of a newer Mote";
+    }
+}

@@ -1,0 +1,114 @@
+// Turns code offsets into lines, and a fault into a diagnostic.
+
+#include "compiler/lines.h"
+
+#include "compiler/diagnostics.h"
+#include "compiler/graph.h"
+
+static bool is_users(span where)
+{
+    return where.source && !where.source->library;
+}
+
+static void expand(arena *arena, const ir_module *module, uint32_t location,
+                   image_frames *to)
+{
+    vec(uint32_t) pending = {0};
+    vec_push(arena, &pending, location);
+    while (pending.count) {
+        const ir_location *at =
+            &module->locations.items[pending.items[--pending.count]];
+        if (at->inner) {
+            vec_push(arena, &pending, at->outer);
+            vec_push(arena, &pending, at->inner);
+        } else if (is_users(at->where)) {
+            vec_push(arena, to, (image_frame){at->where, at->function});
+        }
+    }
+}
+
+span location_span(const ir_module *module, uint32_t location)
+{
+    image_frames frames = {0};
+    expand(module->arena, module, location, &frames);
+    if (frames.count) {
+        return frames.items->where;
+    }
+    vec_each (at, &module->locations) {
+        if (is_users(at->where)) {
+            return (span){at->where.source, 0, 0};
+        }
+    }
+    return (span){0};
+}
+
+void image_frames_at(arena *arena, const image *image, uint32_t offset,
+                     image_frames *to)
+{
+    if (!image->lines) {
+        return;
+    }
+    const line_entries *entries = &image->lines->entries;
+    uint32_t low = 0;
+    for (uint32_t high = entries->count; high - low > 1;) {
+        uint32_t middle = low + (high - low) / 2;
+        *(entries->items[middle].offset <= offset ? &low : &high) = middle;
+    }
+    expand(arena, image->module, entries->items[low].location, to);
+}
+
+static bool same_frame(const image_frame *a, const image_frame *b)
+{
+    return a->where.source == b->where.source &&
+           a->where.offset == b->where.offset;
+}
+
+// A line for each call, with those that a recursion repeats counted.
+static void write_chain(arena *arena, const image_frames *frames, bool cut,
+                        buffer *to)
+{
+    for (uint32_t i = 0; i < frames->count;) {
+        const image_frame *frame = &frames->items[i];
+        uint32_t times = 0;
+        for (; i < frames->count && same_frame(frame, &frames->items[i]); i++) {
+            times++;
+        }
+        buffer_format(arena, to, "    in %s at %s", frame->function,
+                      span_place(arena, frame->where));
+        if (times > 1) {
+            buffer_format(arena, to, " (%u times)", times);
+        }
+        buffer_byte(arena, to, '\n');
+    }
+    if (cut) {
+        buffer_format(arena, to, "    and perhaps in earlier calls\n");
+    }
+}
+
+void image_write_fault(arena *arena, const image *image, const char *path,
+                       const mote_fault *fault, const char *message, buffer *to)
+{
+    const char *name =
+        message ? message : ir_error_name(image->module, fault->error.u);
+    diagnostic error = {
+        .severity = SEVERITY_ERROR,
+        .message = name ? arena_format(arena, "uncaught error: %s", name)
+                        : arena_format(arena, "uncaught error number %u",
+                                       fault->error.u)};
+    image_frames frames = {0};
+    for (uint8_t i = 0; i < fault->depth && i < MOTE_CHAIN_DEPTH; i++) {
+        image_frames_at(arena, image, fault->chain[i], &frames);
+    }
+    if (frames.count) {
+        error.where = frames.items->where;
+        diagnostic_write(arena, to, &error);
+        write_chain(arena, &frames, fault->depth >= MOTE_CHAIN_DEPTH, to);
+        return;
+    }
+    buffer_format(arena, to, "%s: ", path);
+    diagnostic_write(arena, to, &error);
+    for (uint8_t i = 0; i < fault->depth && i < MOTE_CHAIN_DEPTH; i++) {
+        buffer_format(arena, to, "    at offset %u of the code\n",
+                      fault->chain[i]);
+    }
+}

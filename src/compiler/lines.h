@@ -1,0 +1,24 @@
+// What turns an offset in an image's code back into places in its source.
+
+#ifndef MOTE_COMPILER_LINES_H
+#define MOTE_COMPILER_LINES_H
+
+#include "compiler/image.h"
+
+// The code from `offset` up to the next entry's comes from this location.
+typedef struct line_entry {
+    uint32_t offset, location;
+} line_entry;
+
+typedef vec(line_entry) line_entries;
+
+typedef struct image_lines {
+    line_entries entries;
+    map functions; // from a uint32_t offset to the name of what begins there
+} image_lines;
+
+// The innermost place of a location that is in the user's own files; failing
+// that, the start of the program.
+span location_span(const ir_module *module, uint32_t location);
+
+#endif

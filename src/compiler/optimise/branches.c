@@ -1,0 +1,347 @@
+// Passes that reshape branches, so that fewer are run.
+
+#include "compiler/optimise/passes.h"
+
+enum {
+    // The most instructions in a loop's test that is copied.
+    ROTATE_FOR_SPEED = 8,
+    ROTATE_FOR_SIZE = 1,
+    // A chain of tests becomes a table if it has this many, and the table would
+    // have at most this many entries for each.
+    SWITCH_LEAST_CASES = 4,
+    SWITCH_SPREAD = 3,
+    // The most instructions in both arms of a selection.
+    SELECT_WORK = 4
+};
+
+// Has `block` end with a copy of all of `tail`, in place of its own ending.
+static void end_with(arena *arena, ir_block *block, const ir_block *tail)
+{
+    block->code.count--;
+    vec_each (instruction, &tail->code) {
+        vec_push(arena, &block->code, copy_instruction(arena, instruction));
+    }
+    set_targets(arena, block, tail->targets, tail->target_count);
+}
+
+static const ir_block *jumps_ahead_to(const ir_block *block)
+{
+    return ending_of(block)->op == IR_JUMP &&
+                   block->targets[0]->index > block->index
+               ? block->targets[0]
+               : NULL;
+}
+
+static bool is_loop_head(const ir_block *block, const ir_blocks *predecessors)
+{
+    const ir_blocks *from = &predecessors[block->index];
+    return from->count && vec_last(from)->index >= block->index;
+}
+
+void thread_branches(arena *scratch, ir_function *function)
+{
+    const ir_blocks *predecessors = find_predecessors(scratch, function);
+    vec_each (each, &function->blocks) {
+        ir_block *block = *each;
+        const ir_block *next = jumps_ahead_to(block);
+        if (!next || block->code.count < 2 || next->code.count > 1 ||
+            is_loop_head(next, predecessors)) {
+            continue;
+        }
+        const ir_instruction *last = ending_of(block) - 1;
+        const ir_instruction *test = ending_of(next);
+        bool decides = test->op == IR_BRANCH && is_constant(test->in[1]) &&
+                       (last->op == IR_COMPARE || last->op == IR_INT_TO_FLOAT ||
+                        (last->op == IR_MOVE && is_constant(last->in[0])));
+        if (last->to && last->to == test->in[0] &&
+            (decides || test->op == IR_RETURN)) {
+            end_with(function->module->arena, block, next);
+        }
+    }
+    order_blocks(scratch, function);
+}
+
+// A task gives way at the backward jump, which rotation puts between the test
+// and the body. So the test must be of nothing that another task can change.
+static bool can_rotate(const ir_module *module, const loop *loop,
+                       const ir_block *head)
+{
+    if (!loop->preheader || ending_of(head)->op != IR_BRANCH ||
+        head->code.count >
+            (favours_speed(module) ? ROTATE_FOR_SPEED : ROTATE_FOR_SIZE)) {
+        return false;
+    }
+    uint32_t a = head->targets[0]->index;
+    uint32_t b = head->targets[1]->index;
+    unsigned forbidden = EFFECT_WRITES | EFFECT_LEAVES | EFFECT_ALLOCATES |
+                         (has_one_task(module) ? 0 : EFFECT_READS);
+    vec_each (instruction, &head->code) {
+        if (effects_of(module, instruction) & forbidden ||
+            instruction->op == IR_NOW) {
+            return false;
+        }
+    }
+    return a > loop->first && b > loop->first &&
+           (a > loop->last) != (b > loop->last);
+}
+
+// Whether the loop's last block already leaves it, or goes round again.
+static bool is_rotated(const ir_function *function, const loop *loop)
+{
+    const ir_block *foot = function->blocks.items[loop->last];
+    return foot->target_count == 2 && (foot->targets[0]->index > loop->last ||
+                                       foot->targets[1]->index > loop->last);
+}
+
+void rotate_loops(arena *scratch, ir_function *function)
+{
+    arena *arena = function->module->arena;
+    loop_nest nest = find_loops(scratch, function);
+    uint32_t count = function->blocks.count;
+    ir_block **copies = arena_array(scratch, ir_block *, count); // by head
+    ir_blocks *after = arena_array(scratch, ir_blocks, count);
+    vec_each (each, &nest.loops) {
+        ir_block *head = function->blocks.items[(*each)->first];
+        if (can_rotate(function->module, *each, head) &&
+            !is_rotated(function, *each)) {
+            copies[head->index] = jump_block(arena, head, head->handler);
+            end_with(arena, copies[head->index], head);
+            vec_push(scratch, &after[(*each)->last], copies[head->index]);
+        }
+    }
+    ir_blocks blocks = {0};
+    vec_each (each, &function->blocks) {
+        ir_block *block = *each;
+        for (uint32_t n = 0; n < block->target_count; n++) {
+            uint32_t to = block->targets[n]->index;
+            if (to <= block->index && copies[to]) {
+                block->targets[n] = copies[to];
+            }
+        }
+        vec_push(arena, &blocks, block);
+        vec_each (copy, &after[block->index]) {
+            vec_push(arena, &blocks, *copy);
+        }
+    }
+    function->blocks = blocks;
+    order_blocks(scratch, function);
+    tidy_blocks(scratch, function);
+}
+
+static bool is_loop_foot(const ir_module *module, const ir_block *block)
+{
+    return ending_of(block)->op == IR_BRANCH &&
+           (block->targets[0]->index <= block->index ||
+            block->targets[1]->index <= block->index) &&
+           block->code.count <= 3 && !block->handler &&
+           !effects_of(module, &block->code.items[0]) &&
+           !effects_of(module, &block->code.items[block->code.count / 2]);
+}
+
+void copy_loop_feet(ir_function *function)
+{
+    vec_each (each, &function->blocks) {
+        ir_block *block = *each;
+        const ir_block *foot = jumps_ahead_to(block);
+        if (foot && foot->index > block->index + 1 &&
+            is_loop_foot(function->module, foot) && foot->targets[0] != foot &&
+            foot->targets[1] != foot) {
+            end_with(function->module->arena, block, foot);
+        }
+    }
+}
+
+// The ending of a block, if it tests a value for being equal to a number.
+typedef struct equality {
+    ir_value value;
+    int32_t number;
+    ir_block *equal, *unequal;
+} equality;
+
+static bool tests_equality(const ir_module *module, const ir_block *block,
+                           equality *test)
+{
+    const ir_instruction *ending = ending_of(block);
+    bool unequal = ending->detail == RELATION_NOT_EQUAL;
+    uint32_t number = 0;
+    if (ending->op != IR_BRANCH || (ending->detail != MOTE_EQUAL && !unequal) ||
+        !is_number(module, ending->in[1], &number)) {
+        return false;
+    }
+    *test = (equality){ending->in[0], (int32_t)number, block->targets[unequal],
+                       block->targets[!unequal]};
+    return true;
+}
+
+static void make_switch(ir_function *function, ir_block *block,
+                        const equality *cases, uint32_t count)
+{
+    ir_module *module = function->module;
+    int64_t low = INT32_MAX;
+    int64_t high = INT32_MIN;
+    for (uint32_t i = 0; i < count; i++) {
+        low = cases[i].number < low ? cases[i].number : low;
+        high = cases[i].number > high ? cases[i].number : high;
+    }
+    // A few unused entries cost less than a subtraction.
+    low = low > 0 && low <= count ? 0 : low;
+    if (high - low >= (int64_t)count * SWITCH_SPREAD ||
+        high - low >= SWITCH_LIMIT) {
+        return;
+    }
+    uint32_t size = (uint32_t)(high - low) + 2;
+    block->targets = arena_array(module->arena, ir_block *, size);
+    block->target_count = size;
+    for (uint32_t i = 0; i < size; i++) {
+        block->targets[i] = cases[count - 1].unequal;
+    }
+    for (uint32_t i = count; i--;) {
+        block->targets[cases[i].number - low] = cases[i].equal;
+    }
+    ir_instruction *ending = ending_of(block);
+    *ending = (ir_instruction){.op = IR_SWITCH,
+                               .count = 1,
+                               .location = ending->location,
+                               .in = {cases->value}};
+    if (low) {
+        ir_instruction offset = {
+            .op = IR_ADD,
+            .count = 2,
+            .location = ending->location,
+            .to = ir_variable(function),
+            .in = {cases->value, constant(module, 0 - (uint32_t)low)}};
+        ending->in[0] = offset.to;
+        append_instruction(module->arena, block, offset);
+    }
+}
+
+void make_switches(arena *scratch, ir_function *function)
+{
+    const ir_blocks *predecessors = find_predecessors(scratch, function);
+    bool *seen = arena_array(scratch, bool, function->blocks.count);
+    vec(equality) cases = {0};
+    vec_each (first, &function->blocks) {
+        cases.count = 0;
+        equality test;
+        const ir_block *block = *first;
+        while (!seen[block->index] && cases.count < SWITCH_LIMIT / 2 &&
+               tests_equality(function->module, block, &test) &&
+               (block == *first || (block->code.count == 1 &&
+                                    predecessors[block->index].count == 1 &&
+                                    test.value == cases.items->value))) {
+            seen[block->index] = true;
+            vec_push(scratch, &cases, test);
+            block = test.unequal;
+        }
+        if (cases.count >= SWITCH_LEAST_CASES) {
+            make_switch(function, *first, cases.items, cases.count);
+        }
+    }
+    order_blocks(scratch, function);
+}
+
+// The mask, if a block ends by testing `value & mask` against 0; otherwise 0.
+static uint32_t tested_bits(const ir_module *module, const ir_block *block,
+                            equality *test)
+{
+    uint32_t n = 0;
+    if (!tests_equality(module, block, test) || test->number ||
+        block->code.count < 2) {
+        return 0;
+    }
+    const ir_instruction *source = ending_of(block) - 1;
+    if (source->to != test->value || source->count != 2 ||
+        source->in[0] == source->to || !is_number(module, source->in[1], &n)) {
+        return 0;
+    }
+    test->value = source->in[0];
+    // More than one bit is seldom all clear, so such a test is predictable.
+    if (source->op == IR_MOD && n == 2) {
+        return 1;
+    }
+    return source->op == IR_AND && !(n & (n - 1)) ? n : 0;
+}
+
+// One side of a branch.
+typedef struct arm {
+    ir_instruction *code;
+    uint32_t count;
+    ir_block *join;
+} arm;
+
+// The work that a block does on the way to the next, if that can be done in any
+// case and all leads to its last result. Otherwise the arm is empty.
+static arm arm_of(const ir_module *module, ir_block *block,
+                  const ir_blocks *predecessors, const census *counts)
+{
+    const arm empty = {NULL, 0, block};
+    uint32_t count = block->code.count - 1;
+    if (predecessors[block->index].count != 1 || !jumps_ahead_to(block) ||
+        count > SELECT_WORK) {
+        return empty;
+    }
+    for (uint32_t i = 0; i < count; i++) {
+        const ir_instruction *instruction = &block->code.items[i];
+        if (effects_of(module, instruction) ||
+            (i + 1 < count && counts->definitions[instruction->to] != 1)) {
+            return empty;
+        }
+    }
+    return (arm){block->code.items, count, block->targets[0]};
+}
+
+// Adds an arm's work to a block, and returns the value that it gives `result`.
+static ir_value speculate(ir_function *function, ir_block *block, arm side,
+                          ir_value result)
+{
+    for (uint32_t i = 0; i < side.count; i++) {
+        ir_instruction instruction = side.code[i];
+        if (i + 1 == side.count) {
+            if (instruction.op == IR_MOVE) {
+                return instruction.in[0];
+            }
+            result = instruction.to = ir_variable(function);
+        }
+        append_instruction(function->module->arena, block, instruction);
+    }
+    return result;
+}
+
+void make_selects(arena *scratch, ir_function *function)
+{
+    ir_module *module = function->module;
+    const ir_blocks *predecessors = find_predecessors(scratch, function);
+    census counts = take_census(scratch, function);
+    vec_each (each, &function->blocks) {
+        ir_block *block = *each;
+        equality test;
+        uint32_t mask = tested_bits(module, block, &test);
+        if (!mask) {
+            continue;
+        }
+        arm set = arm_of(module, test.unequal, predecessors, &counts);
+        arm clear = arm_of(module, test.equal, predecessors, &counts);
+        ir_value if_set = set.count ? set.code[set.count - 1].to : IR_NONE;
+        ir_value result = clear.count ? clear.code[clear.count - 1].to : if_set;
+        if (set.join != clear.join || !result || (if_set && if_set != result) ||
+            set.count + clear.count > SELECT_WORK ||
+            counts.definitions[result] < 2) {
+            continue;
+        }
+        ir_instruction select = {
+            .op = IR_SELECT,
+            .count = 4,
+            .location = ending_of(block)->location,
+            .to = result,
+            .in = {0, 0, test.value, constant(module, mask)}};
+        select.in[0] = speculate(function, block, set, result);
+        select.in[1] = speculate(function, block, clear, result);
+        append_instruction(module->arena, block, select);
+        *ending_of(block) = (ir_instruction){.op = IR_JUMP};
+        set_targets(module->arena, block, &set.join, 1);
+    }
+    order_blocks(scratch, function);
+    tidy_blocks(scratch, function);
+    reuse_values(scratch, function);
+    remove_dead_code(scratch, function);
+}

@@ -1,0 +1,121 @@
+// Moves what does not change out of loops.
+
+#include "compiler/optimise/passes.h"
+
+enum {
+    // Each hoisted value holds a register for the whole loop.
+    HOISTED_PER_LOOP = 16,
+    // Only this many levels of loops are looked at, so deep nests stay linear.
+    HOISTING_HEIGHT = 4
+};
+
+typedef struct hoister {
+    ir_function *function;
+    const uint32_t *definitions;
+    // For each value: the loop being worked on, if that assigns it.
+    const loop **assigned_in;
+    const loop *loop;
+    // What else the loop does.
+    bool calls, resizes, sets_reference, stores_references;
+} hoister;
+
+static void note_changes(hoister *h, const ir_block *block)
+{
+    const ir_module *module = h->function->module;
+    vec_each (instruction, &block->code) {
+        uint8_t op = instruction->op;
+        h->assigned_in[instruction->to] = h->loop;
+        h->calls |= op == IR_CALL;
+        h->resizes |= op >= IR_PUSH && op <= IR_RESIZE;
+        h->stores_references |=
+            op == IR_STORE && instruction->detail == IR_REFERENCES;
+        h->sets_reference |=
+            op == IR_SET &&
+            !host_may_write(module->globals.items[instruction->number]);
+    }
+}
+
+// Whether a read gives the same in every turn. The host may change numbers at
+// any time, but leaves references and lengths alone.
+static bool reads_the_same(const hoister *h, const ir_instruction *instruction)
+{
+    const ir_module *module = h->function->module;
+    if (!has_one_task(module) || h->calls) {
+        return false;
+    }
+    switch (instruction->op) {
+    case IR_GET:
+        return !h->sets_reference &&
+               !host_may_write(module->globals.items[instruction->number]);
+    case IR_LENGTH:
+        return !h->resizes;
+    case IR_LOAD:
+        return instruction->detail == IR_REFERENCES && !h->resizes &&
+               !h->stores_references;
+    default:
+        return false;
+    }
+}
+
+// One that can throw may move only if it is the `first` thing that the loop
+// does.
+static bool can_hoist(const hoister *h, const ir_instruction *instruction,
+                      bool first)
+{
+    unsigned effects = effects_of(h->function->module, instruction);
+    if (!instruction->to || h->definitions[instruction->to] != 1 ||
+        effects & ~(EFFECT_READS | (first ? EFFECT_THROWS : 0)) ||
+        (effects & EFFECT_READS && !reads_the_same(h, instruction))) {
+        return false;
+    }
+    each_operand (operand, instruction) {
+        if (is_variable(*operand) && h->assigned_in[*operand] == h->loop) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void hoist_from(hoister *h)
+{
+    const ir_module *module = h->function->module;
+    ir_block **blocks = h->function->blocks.items;
+    for (uint32_t i = h->loop->first; i <= h->loop->last; i++) {
+        note_changes(h, blocks[i]);
+    }
+    uint32_t hoisted = 0;
+    for (uint32_t i = h->loop->first; i <= h->loop->last; i++) {
+        bool first = i == h->loop->first;
+        vec_each (instruction, &blocks[i]->code) {
+            if (hoisted < HOISTED_PER_LOOP &&
+                can_hoist(h, instruction, first)) {
+                append_instruction(module->arena, h->loop->preheader,
+                                   *instruction);
+                h->assigned_in[instruction->to] = NULL;
+                instruction->op = IR_NOTHING;
+                hoisted++;
+            }
+            // A handler could tell that a variable had not yet been assigned.
+            first &=
+                !(effects_of(module, instruction) & ~EFFECT_READS) &&
+                (!blocks[i]->handler || h->definitions[instruction->to] == 1);
+        }
+        compact_block(blocks[i]);
+    }
+}
+
+void hoist_invariants(arena *scratch, ir_function *function)
+{
+    loop_nest nest = find_loops(scratch, function);
+    const uint32_t *definitions = take_census(scratch, function).definitions;
+    const loop **assigned_in =
+        arena_array(scratch, const loop *, function->value_count);
+    vec_each (each, &nest.loops) {
+        if ((*each)->preheader && (*each)->height < HOISTING_HEIGHT) {
+            hoist_from(&(hoister){.function = function,
+                                  .definitions = definitions,
+                                  .assigned_in = assigned_in,
+                                  .loop = *each});
+        }
+    }
+}

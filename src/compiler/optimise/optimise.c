@@ -1,0 +1,118 @@
+// The order of the passes.
+
+#include "compiler/optimise/passes.h"
+
+typedef void pass(arena *scratch, ir_function *function);
+
+static void run(pass *each, ir_function *function)
+{
+    arena scratch = {0};
+    each(&scratch, function);
+    arena_free(&scratch);
+}
+
+// Ends the blocks that a front end left open, and adds an entry block that has
+// no handler and is no loop's head.
+static void complete(arena *scratch, ir_function *function)
+{
+    ir_module *module = function->module;
+    ir_return(function, constant(module, 0));
+    ir_blocks body = function->blocks;
+    function->blocks = (ir_blocks){0};
+    vec_push(module->arena, &function->blocks,
+             jump_block(module->arena, body.items[0], NULL));
+    vec_each (block, &body) {
+        vec_push(module->arena, &function->blocks, *block);
+    }
+    order_blocks(scratch, function);
+}
+
+// The VM keeps a task's first function apart from those that can be called.
+static void separate_entries(ir_module *module)
+{
+    if (!module->tasks.count) {
+        ir_function *idle = ir_function_new(module, "main", 0, 0);
+        ir_task(module, "main", idle, IR_TASK_RUNS);
+        run(complete, idle);
+    }
+    survey_module(module);
+    vec_each (task, &module->tasks) {
+        if (task->entry->callers) {
+            ir_function *entry =
+                ir_function_new(module, task->entry->name, 0, 0);
+            ir_call(entry, task->entry, NULL);
+            run(complete, entry);
+            task->entry = entry;
+        }
+    }
+    survey_module(module);
+}
+
+static void simplify(ir_function *function)
+{
+    run(coalesce_copies, function);
+    run(reuse_values, function);
+    run(remove_dead_code, function);
+    run(tidy_blocks, function);
+}
+
+// What is done before a function is inlined into others.
+static void improve(ir_function *function)
+{
+    run(tidy_blocks, function);
+    run(localise_values, function);
+    simplify(function);
+    arena scratch = {0};
+    if (inline_calls(&scratch, function)) {
+        run(tidy_blocks, function);
+        simplify(function);
+    }
+    arena_free(&scratch);
+    run(thread_branches, function);
+    run(rotate_loops, function);
+    run(localise_values, function);
+    simplify(function);
+}
+
+// What is done once the whole program is known in its improved form.
+static void finish(ir_function *function)
+{
+    ir_module *module = function->module;
+    run(reuse_values, function);
+    run(hoist_invariants, function);
+    if (function == module->tasks.items[0].entry && function->tasks == 1) {
+        run(share_globals, function);
+    }
+    simplify(function);
+    if (favours_speed(module)) {
+        run(make_selects, function);
+    }
+    run(coalesce_copies, function);
+    run(make_switches, function);
+    run(tidy_blocks, function);
+    if (favours_speed(module)) {
+        copy_loop_feet(function);
+    }
+}
+
+void optimise_module(ir_module *module)
+{
+    vec_each (function, &module->functions) {
+        run(complete, *function);
+    }
+    separate_entries(module);
+    vec_each (function, &module->linked) {
+        run(define_values, *function);
+    }
+    if (module->compiler->unoptimised) {
+        return;
+    }
+    vec_each (function, &module->linked) {
+        improve(*function);
+    }
+    survey_module(module);
+    vec_each (function, &module->linked) {
+        finish(*function);
+    }
+    survey_module(module);
+}

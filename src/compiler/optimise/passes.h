@@ -1,0 +1,97 @@
+// The optimiser's passes. Each takes time in proportion to its function, keeps
+// its working data in `scratch`, and expects and leaves the blocks in order.
+
+#ifndef MOTE_COMPILER_OPTIMISE_PASSES_H
+#define MOTE_COMPILER_OPTIMISE_PASSES_H
+
+#include "compiler/flow.h"
+
+// Readies a module for the emitter, and unless told not to, improves it.
+void optimise_module(ir_module *module);
+
+// A VM with fused instructions has flash and RAM to spare for speed. For any
+// other, code is kept small.
+static inline bool favours_speed(const ir_module *module)
+{
+    return module->compiler->features & MOTE_FEATURE_FUSED;
+}
+
+// With one task, nothing of the program can run while that gives way.
+static inline bool has_one_task(const ir_module *module)
+{
+    return module->tasks.count == 1;
+}
+
+// ---- survey.c --------------------------------------------------------------
+
+// Finds what tasks can reach and how they use it. See the fields that name it.
+void survey_module(ir_module *module);
+
+// Whether `mote set` or a peer may change a global at any time.
+bool host_may_write(const ir_global *global);
+
+// ---- tidy.c ----------------------------------------------------------------
+
+// Skips empty blocks, joins those that follow each other, and drops handlers
+// that nothing throws to.
+void tidy_blocks(arena *scratch, ir_function *function);
+
+// ---- branches.c ------------------------------------------------------------
+
+// Has a block that sets a flag test it too, rather than jump to the test.
+void thread_branches(arena *scratch, ir_function *function);
+
+// Moves the test of a `while` loop to its foot, which saves a jump each turn.
+void rotate_loops(arena *scratch, ir_function *function);
+
+// Replaces a jump to the foot of a loop with a copy of that.
+void copy_loop_feet(ir_function *function);
+
+// Turns `if x == 0 ... else if x == 1 ...` into a table.
+void make_switches(arena *scratch, ir_function *function);
+
+// Computes both arms of a short `if` on a bit, and picks one. Such a branch is
+// seldom predictable.
+void make_selects(arena *scratch, ir_function *function);
+
+// ---- values.c --------------------------------------------------------------
+
+// Gives 0 to each value that some path reads before it assigns it.
+void define_values(arena *scratch, ir_function *function);
+
+// Gives a new value to each definition that is only read within its block.
+void localise_values(arena *scratch, ir_function *function);
+
+// Has `t = a + b; x = t` compute straight into x.
+void coalesce_copies(arena *scratch, ir_function *function);
+
+// Also numbers the values that are left afresh.
+void remove_dead_code(arena *scratch, ir_function *function);
+
+// ---- reuse.c, fold.c -------------------------------------------------------
+
+// Propagates constants and copies, folds, and reuses what is already computed
+// or loaded.
+void reuse_values(arena *scratch, ir_function *function);
+
+// The instruction that gave a value what it holds, if that would give the same
+// again now; otherwise NULL.
+typedef struct knowledge knowledge;
+const ir_instruction *definition_of(const knowledge *known, ir_value value);
+
+// Makes an instruction simpler, if it can, and returns whether it did.
+bool fold(ir_module *module, const knowledge *known, ir_block *block,
+          ir_instruction *instruction);
+
+// ---- hoist.c, inline.c, share.c --------------------------------------------
+
+// Moves what does not change out of loops.
+void hoist_invariants(arena *scratch, ir_function *function);
+
+// Returns whether it inlined anything.
+bool inline_calls(arena *scratch, ir_function *function);
+
+// Puts the globals that task 0 uses most into its own registers.
+void share_globals(arena *scratch, ir_function *function);
+
+#endif

@@ -1,0 +1,85 @@
+// Keeps the flow graph small, so that other passes see long blocks.
+
+#include "compiler/optimise/passes.h"
+
+static bool may_throw(const ir_module *module, const ir_block *block)
+{
+    vec_each (instruction, &block->code) {
+        if (effects_of(module, instruction) & EFFECT_THROWS) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool only_jumps(const ir_block *block)
+{
+    return block->code.count == 1 && ending_of(block)->op == IR_JUMP;
+}
+
+// Points every edge past the blocks that only jump.
+static void skip_empty_blocks(arena *scratch, ir_function *function)
+{
+    uint32_t count = function->blocks.count;
+    ir_block **final = arena_array(scratch, ir_block *, count);
+    // From the last, so that a run of forward jumps is followed once.
+    for (uint32_t i = count; i--;) {
+        ir_block *block = function->blocks.items[i];
+        final[i] = block;
+        if (only_jumps(block)) {
+            ir_block *target = block->targets[0];
+            final[i] = target->index > i ? final[target->index] : target;
+        }
+    }
+    vec_each (each, &function->blocks) {
+        ir_block *block = *each;
+        bool all_alike = true;
+        for (uint32_t n = 0; n < block->target_count; n++) {
+            block->targets[n] = final[block->targets[n]->index];
+            all_alike &= block->targets[n] == block->targets[0];
+        }
+        if (all_alike && block->target_count) {
+            *ending_of(block) = (ir_instruction){
+                .op = IR_JUMP, .location = ending_of(block)->location};
+            block->target_count = 1;
+        }
+        if (block->handler && !may_throw(function->module, block)) {
+            block->handler = NULL;
+        }
+    }
+}
+
+static bool can_join(const ir_block *block, const ir_block *next,
+                     const ir_blocks *predecessors)
+{
+    return predecessors[next->index].count == 1 &&
+           block->handler == next->handler;
+}
+
+static void join_blocks(arena *scratch, ir_function *function)
+{
+    const ir_blocks *predecessors = find_predecessors(scratch, function);
+    bool *joined = arena_array(scratch, bool, function->blocks.count);
+    vec_each (each, &function->blocks) {
+        ir_block *block = *each;
+        while (!joined[block->index] && ending_of(block)->op == IR_JUMP &&
+               can_join(block, block->targets[0], predecessors)) {
+            const ir_block *next = block->targets[0];
+            joined[next->index] = true;
+            block->code.count--;
+            vec_each (instruction, &next->code) {
+                vec_push(function->module->arena, &block->code, *instruction);
+            }
+            block->targets = next->targets;
+            block->target_count = next->target_count;
+        }
+    }
+}
+
+void tidy_blocks(arena *scratch, ir_function *function)
+{
+    skip_empty_blocks(scratch, function);
+    order_blocks(scratch, function);
+    join_blocks(scratch, function);
+    order_blocks(scratch, function);
+}
