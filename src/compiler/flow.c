@@ -175,12 +175,6 @@ dominance *find_dominators(arena *scratch, const ir_function *function,
     }
 }
 
-static bool is_loop_head(const ir_blocks *predecessors, uint32_t index)
-{
-    return predecessors[index].count &&
-           vec_last(&predecessors[index])->index >= index;
-}
-
 static bool has_preheader(const ir_block *head, const ir_blocks *predecessors)
 {
     const ir_block *first = predecessors->items[0];
@@ -203,8 +197,8 @@ static void add_preheaders(arena *scratch, ir_function *function)
     vec_each (each, &function->blocks) {
         ir_block *head = *each;
         const ir_blocks *from = &predecessors[head->index];
-        if (is_loop_head(predecessors, head->index) &&
-            !is_handler(head, from) && !has_preheader(head, from)) {
+        if (is_loop_head(head, predecessors) && !is_handler(head, from) &&
+            !has_preheader(head, from)) {
             added[head->index] = jump_block(arena, head, head->handler);
             vec_push(scratch, &blocks, added[head->index]);
         }
@@ -264,7 +258,7 @@ loop_nest find_loops(arena *scratch, ir_function *function)
         if (top->earliest_entry > from->items[0]->index) {
             top->earliest_entry = from->items[0]->index;
         }
-        if (is_loop_head(predecessors, i)) {
+        if (is_loop_head(function->blocks.items[i], predecessors)) {
             loop *opened = arena_new(scratch, loop);
             *opened = (loop){.first = i,
                              .last = vec_last(from)->index,

@@ -27,6 +27,22 @@ void order_blocks(arena *scratch, ir_function *function);
 // edge.
 ir_blocks *find_predecessors(arena *scratch, const ir_function *function);
 
+static inline bool is_loop_head(const ir_block *block,
+                                const ir_blocks *predecessors)
+{
+    const ir_blocks *from = &predecessors[block->index];
+    return from->count && vec_last(from)->index >= block->index;
+}
+
+// Where a block leads, if it ends with a forward jump; otherwise NULL.
+static inline ir_block *jumps_ahead_to(const ir_block *block)
+{
+    return ending_of(block)->op == IR_JUMP &&
+                   block->targets[0]->index > block->index
+               ? block->targets[0]
+               : NULL;
+}
+
 // Block a dominates b if b's number lies in a's range. A block that may throw
 // does not dominate its handler, since it may not have run to its end.
 typedef struct dominance {

@@ -17,7 +17,10 @@ enum {
     IR_MOVE,
     IR_COMPARE, // stands for all comparisons. `detail` is the relation
     IR_SELECT,  // in[2] & in[3] ? in[0] : in[1], where in[3] is constant
-    IR_GET,     // `number` is the global
+    IR_MIN,
+    IR_MAX,
+    IR_ABS,
+    IR_GET, // `number` is the global
     IR_SET,
     IR_NEW, // for these seven, `detail` is an ir_elements
     IR_LENGTH,

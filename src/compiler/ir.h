@@ -79,6 +79,8 @@ uint32_t ir_event(ir_module *module, const char *signature);
 
 // What an array's elements are. A struct is an array of its fields. Only
 // IR_REFERENCES keep what they refer to alive; they may hold numbers as well.
+// All loads and stores of one array must name the same kind: the optimiser
+// takes those that differ to be of different arrays.
 typedef enum ir_elements {
     IR_BYTES,
     IR_CELLS,

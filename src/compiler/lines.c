@@ -4,6 +4,7 @@
 
 #include "compiler/diagnostics.h"
 #include "compiler/graph.h"
+#include "compiler/source.h"
 
 static bool is_users(span where)
 {
@@ -40,6 +41,21 @@ span location_span(const ir_module *module, uint32_t location)
         }
     }
     return (span){0};
+}
+
+bool on_same_line(const ir_module *module, uint32_t a, uint32_t b)
+{
+    const ir_location *left = &module->locations.items[a];
+    const ir_location *right = &module->locations.items[b];
+    while (left->inner && left->outer == right->outer) {
+        left = &module->locations.items[left->inner];
+        right = &module->locations.items[right->inner];
+    }
+    const source *file = left->where.source;
+    return left == right ||
+           (file && file == right->where.source && !file->binary &&
+            source_position(file, left->where.offset).line ==
+                source_position(file, right->where.offset).line);
 }
 
 void image_frames_at(arena *arena, const image *image, uint32_t offset,

@@ -21,4 +21,7 @@ typedef struct image_lines {
 // that, the start of the program.
 span location_span(const ir_module *module, uint32_t location);
 
+// Whether a fault would be reported alike at either, but for its column.
+bool on_same_line(const ir_module *module, uint32_t a, uint32_t b);
+
 #endif

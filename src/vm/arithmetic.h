@@ -84,8 +84,14 @@ static inline mote_cell mote_compute(uint8_t op, mote_cell b, mote_cell c)
 
 #define MOTE_INFINITY_BITS UINT32_C(0x7F800000)
 
-// Whether a and b stand in a relation: see MOTE_LESS. Floats are ordered by
-// their bits, which costs far less than a software comparison.
+// Whether two integers stand in a relation: see MOTE_LESS.
+static inline bool mote_ordered(int32_t a, int32_t b, uint8_t relation)
+{
+    return relation >> ((a >= b) + (a > b)) & 1;
+}
+
+// The same of any two cells, compared as the relation says. Floats are ordered
+// by their bits, which costs far less than a software comparison.
 static inline bool mote_related(mote_cell a, mote_cell b, uint8_t relation)
 {
     if (relation & MOTE_AS_FLOAT) {
@@ -100,7 +106,7 @@ static inline bool mote_related(mote_cell a, mote_cell b, uint8_t relation)
         a.u ^= MOTE_SIGN_BIT;
         b.u ^= MOTE_SIGN_BIT;
     }
-    return relation >> ((a.i >= b.i) + (a.i > b.i)) & 1;
+    return mote_ordered(a.i, b.i, relation);
 }
 
 // Truncates and saturates. NaN gives 0.

@@ -12,22 +12,34 @@ OP(SHR_K, A.u = mote_shift_right(B.i, COUNT(3)))
 OP(USHR_K, A.u = B.u >> COUNT(3))
 OP(DIV_K, A.u = mote_divide_by_inverse(B.i, U32(3), pc[7]))
 OP(MOD_K, A.u = B.u - mote_divide_by_inverse(B.i, U32(3), pc[7]) * U32(8))
-
-OP(MUL_ADD, A.u = B.u * C.u + D.u)
-OP(MULK_ADD, A.u = B.u * U32(4) + C.u)
-OP(MULK_ADDK, A.u = B.u * U32(3) + U32(7))
-OP(ADD_ADD, A.u = B.u + C.u + D.u)
-OP(ADD_ANDK, A.u = (B.u + C.u) & U32(4))
-OP(XOR_ANDK, A.u = (B.u ^ C.u) & U32(4))
-OP(ANDK_ADD, A.u = (B.u & U32(4)) + C.u)
-OP(SHLK_XOR, A.u = B.u << COUNT(4) ^ C.u)
-OP(SHLK_OR, A.u = B.u << COUNT(4) | C.u)
-OP(USHRK_XOR, A.u = B.u >> COUNT(4) ^ C.u)
-OP(USHRK_ANDK, A.u = B.u >> COUNT(3) & U32(4))
+// What a negative number needs added, for a shift to round it towards zero.
+#define BIAS (mote_shift_right(B.i, 31) & ~(UINT32_MAX << COUNT(3)))
+OP(DIV_POW2, A.u = mote_shift_right((int32_t)(B.u + BIAS), COUNT(3)))
+OP(MOD_POW2, A.u = B.u - ((B.u + BIAS) & UINT32_MAX << COUNT(3)))
+OP(MIN, A.i = B.i < C.i ? B.i : C.i)
+OP(MAX, A.i = B.i > C.i ? B.i : C.i)
+OP(ABS, A.u = B.i < 0 ? 0 - B.u : B.u)
 OP(SELECT,
    uint32_t mask = 0 - (uint32_t)((D.u & U32(5)) != 0);
    A.u = C.u ^ ((B.u ^ C.u) & mask))
 OP(ADD_TO, VARIABLE(2).u += A.u)
+
+OP(MUL_ADD, A.u = B.u * C.u + D.u)
+OP(MULK_ADD, A.u = B.u * U32(3) + REG(7).u)
+OP(MULK_ADDK, A.u = B.u * U32(3) + U32(7))
+OP(ADD_ADD, A.u = B.u + C.u + D.u)
+OP(SUB_ADD, A.u = B.u - C.u + D.u)
+OP(ADD_ANDK, A.u = (B.u + C.u) & U32(4))
+OP(XOR_ANDK, A.u = (B.u ^ C.u) & U32(4))
+OP(XOR_MULK, A.u = (B.u ^ C.u) * U32(4))
+OP(ANDK_ADD, A.u = (B.u & U32(3)) + REG(7).u)
+OP(SHLK_ADD, A.u = (B.u << COUNT(3)) + D.u)
+OP(SHLK_XOR, A.u = B.u << COUNT(3) ^ D.u)
+OP(SHLK_OR, A.u = B.u << COUNT(3) | D.u)
+OP(SHRK_XOR, A.u = mote_shift_right(B.i, COUNT(3)) ^ D.u)
+OP(USHRK_XOR, A.u = B.u >> COUNT(3) ^ D.u)
+OP(SHRK_ANDK, A.u = mote_shift_right(B.i, COUNT(3)) & U32(4))
+OP(USHRK_ANDK, A.u = B.u >> COUNT(3) & U32(4))
 
 BRANCH(JEQ_K, A.i == I32(2))
 BRANCH(JNE_K, A.i != I32(2))
@@ -35,25 +47,50 @@ BRANCH(JLT_K, A.i < I32(2))
 BRANCH(JGE_K, A.i >= I32(2))
 BRANCH(JANY, A.u & U32(2))
 BRANCH(JNONE, !(A.u & U32(2)))
-BRANCH(LOOP_K, (int32_t)++A.u < I32(2))
-BRANCH(STEP, A.u += B.u, A.i < C.i)
-BRANCH(STEP_LE, A.u += B.u, A.i <= C.i)
-BRANCH(STEP_DOWN, (int32_t)(A.u += (uint32_t)I8(2)) >= I8(3))
+LOOP(LOOP_K, 1, counter.i < I32(2))
+LOOP(STEP, B.u, counter.i < C.i)
+LOOP(STEP_LE, B.u, counter.i <= C.i)
+LOOP(STEP_DOWN, (uint32_t)I8(2), counter.i >= I8(3))
 
-OP(LOAD_FIELD, ELEMENT(mote_cell, pc[3]); A = *element)
-OP(STORE_FIELD, ELEMENT(mote_cell, pc[3]); *element = A)
-OP(LOAD_NEAR, ELEMENT(mote_cell, C.u + (uint32_t)I8(4)); A = *element)
-OP(STORE_NEAR, ELEMENT(mote_cell, C.u + (uint32_t)I8(4)); *element = A)
-OP(LOAD_SUM, ELEMENT(mote_cell, C.u + D.u); A = *element)
-OP(STORE_SUM, ELEMENT(mote_cell, C.u + D.u); *element = A)
+OP(LOAD_FIELD, ELEMENT(mote_cell, at, B, pc[3]); A = *at)
+OP(STORE_FIELD, ELEMENT(mote_cell, at, B, pc[3]); *at = A)
+OP(LOAD_NEAR, ELEMENT(mote_cell, at, B, C.u + (uint32_t)I8(4)); A = *at)
+OP(STORE_NEAR, ELEMENT(mote_cell, at, B, C.u + (uint32_t)I8(4)); *at = A)
+OP(LOAD_SUM, ELEMENT(mote_cell, at, B, C.u + D.u); A = *at)
+OP(STORE_SUM, ELEMENT(mote_cell, at, B, C.u + D.u); *at = A)
 
-OP(READ, FIXED_ELEMENT(mote_cell, B.u + (uint32_t)I8(3)); A = *element)
-OP(WRITE, FIXED_ELEMENT(mote_cell, B.u + (uint32_t)I8(3)); *element = A)
-OP(READ_SUM, FIXED_ELEMENT(mote_cell, B.u + C.u); A = *element)
-OP(WRITE_SUM, FIXED_ELEMENT(mote_cell, B.u + C.u); *element = A)
-OP(READ_BYTE, FIXED_ELEMENT(uint8_t, B.u + (uint32_t)I8(3)); A.u = *element)
-OP(WRITE_BYTE,
-   FIXED_ELEMENT(uint8_t, B.u + (uint32_t)I8(3)); *element = (uint8_t)A.u)
+// Declares `at`, which points into the fixed array at byte n of the instruction.
+// The index is the register after that, plus `more`.
+#define FIXED(type, n, more)                                                   \
+    uint32_t index = REG((n) + 8).u + (uint32_t)(more);                        \
+    FAIL_IF(index >= U32((n) + 4), out_of_range);                              \
+    type *at = DATA(type, n) + index
+
+OP(READ, FIXED(mote_cell, 2, I8(11)); A = *at)
+OP(WRITE, FIXED(mote_cell, 2, I8(11)); *at = A)
+OP(READ_SUM, FIXED(mote_cell, 2, REG(11).u); A = *at)
+OP(WRITE_SUM, FIXED(mote_cell, 2, REG(11).u); *at = A)
+OP(READ_BYTE, FIXED(uint8_t, 2, I8(11)); A.u = *at)
+OP(WRITE_BYTE, FIXED(uint8_t, 2, I8(11)); *at = (uint8_t)A.u)
+
+OP(LOAD_LOAD,
+   ELEMENT(mote_cell, row, B, C.u);
+   ELEMENT(mote_cell, at, *row, D.u);
+   A = *at)
+OP(READ_LOAD,
+   FIXED(mote_cell, 2, 0);
+   ELEMENT(mote_cell, inner, *at, REG(11).u);
+   A = *inner)
+OP(LOAD_ADD, ELEMENT(mote_cell, at, B, C.u); A.u = at->u + D.u)
+OP(READ_ADD, FIXED(mote_cell, 2, 0); A.u = at->u + REG(11).u)
+OP(FIELD_ADD, ELEMENT(mote_cell, at, B, pc[3]); A.u = at->u + D.u)
+
+BRANCH_AFTER(JLOAD, ELEMENT(mote_cell, at, A, B.u),
+             mote_ordered(at->i, C.i, pc[4]))
+BRANCH_AFTER(JREAD, FIXED(mote_cell, 1, 0),
+             mote_ordered(at->i, REG(10).i, pc[11]))
+BRANCH_AFTER(JREAD_BYTE, FIXED(uint8_t, 1, 0),
+             mote_ordered(*at, REG(10).i, pc[11]))
 
 #if MOTE_FLOATS
 BRANCH(FJLT, A.f < B.f)
@@ -73,4 +110,7 @@ BRANCH(FJNE, A.f != B.f)
 OP(FMUL_ADD, PRODUCT; A.f = product + D.f)
 OP(FMUL_SUB, PRODUCT; A.f = product - D.f)
 OP(FSUB_MUL, PRODUCT; A.f = D.f - product)
+OP(FMUL_MUL, PRODUCT; A.f = product * D.f)
+OP(FADD_ADD, float sum = B.f + C.f; A.f = sum + D.f)
+OP(FSUB_ADD, float difference = B.f - C.f; A.f = difference + D.f)
 #endif

@@ -110,33 +110,64 @@ static mote_outcome call_out(mote_vm *vm, const uint8_t *pc, mote_cell *frame)
         DISPATCH();                                                            \
     }
 
-// With `pc` at the end of a jump.
+// With `pc` at the end of a jump. Only a backward one costs anything.
 #define GO(distance)                                                           \
     do {                                                                       \
         mote_budget offset = (mote_budget)(distance);                          \
         pc += offset;                                                          \
-        if (offset < 0 && UNLIKELY((budget += offset) < 0)) {                  \
-            goto out_of_budget;                                                \
-        }                                                                      \
+        FAIL_IF((budget += offset < 0 ? offset : 0) < 0, out_of_budget);       \
         DISPATCH();                                                            \
     } while (0)
 
-#if defined(__OPTIMIZE_SIZE__)
+#if defined(__OPTIMIZE_SIZE__) || !defined(__GNUC__)
 #define TAKE_JUMP() goto take_jump
+#define GO_ROUND() goto take_jump
 #else
 #define TAKE_JUMP() GO((int16_t)U16(-2))
+// In a short loop, the processor would spend most of each turn waiting for the
+// jump's distance to be loaded. Taking that to be the same as last time, and
+// checking beside, lets it run ahead. The empty asm hides from the compiler
+// that the two are equal.
+#define GO_ROUND()                                                             \
+    do {                                                                       \
+        if (UNLIKELY((int16_t)U16(-2) != last_round)) {                        \
+            FAIL_IF((int16_t)U16(-2) >= 0, take_jump);                         \
+            last_round = (int16_t)U16(-2);                                     \
+        }                                                                      \
+        __asm__("" : "+r"(last_round));                                        \
+        pc += last_round;                                                      \
+        FAIL_IF((budget += (mote_budget)last_round) < 0, out_of_budget);       \
+        DISPATCH();                                                            \
+    } while (0)
 #endif
 
 // An instruction that jumps if the condition holds.
-#define BRANCH(name, ...)                                                      \
+#define BRANCH(name, condition) BRANCH_AFTER(name, (void)0, condition)
+#define BRANCH_AFTER(name, work, condition)                                    \
     CASE(name)                                                                 \
     {                                                                          \
-        if (__VA_ARGS__) {                                                     \
+        work;                                                                  \
+        if (condition) {                                                       \
             pc += MOTE_LENGTH_##name;                                          \
             TAKE_JUMP();                                                       \
         }                                                                      \
         pc += MOTE_LENGTH_##name;                                              \
         DISPATCH();                                                            \
+    }
+
+// One that adds to A, and goes round its loop if the `counter` passes the test.
+#define LOOP(name, step, test)                                                 \
+    CASE(name)                                                                 \
+    {                                                                          \
+        mote_cell *cell = &A;                                                  \
+        mote_cell counter = {.u = cell->u + (step)};                           \
+        *cell = counter;                                                       \
+        bool again = (test);                                                   \
+        pc += MOTE_LENGTH_##name;                                              \
+        if (UNLIKELY(!again)) {                                                \
+            DISPATCH();                                                        \
+        }                                                                      \
+        GO_ROUND();                                                            \
     }
 
 #define FAIL_IF(condition, label)                                              \
@@ -151,21 +182,18 @@ static mote_outcome call_out(mote_vm *vm, const uint8_t *pc, mote_cell *frame)
     OP(name, FAIL_IF(mote_divides(MOTE_OP_##name) && !C.u, divide_by_zero);    \
        A = mote_compute(MOTE_OP_##name, B, C))
 
-// Declares `element`, which points into the array that B refers to.
-#define ELEMENT(type, index_)                                                  \
-    uint32_t number = B.u - MOTE_FIRST_OBJECT;                                 \
-    uint32_t index = (index_);                                                 \
-    FAIL_IF(number >= program->object_count, no_object);                       \
-    const vm_object *object = program->objects - 1 - (mote_size)number;        \
-    FAIL_IF(index >= object->size / sizeof(type), out_of_range);               \
-    type *element =                                                            \
-        (type *)(void *)mote_at(program, object->offset) + (mote_size)index
-
-// The same, into the fixed array that the instruction ends with.
-#define FIXED_ELEMENT(type, index_)                                            \
-    uint32_t index = (index_);                                                 \
-    FAIL_IF(index >= U32(8), out_of_range);                                    \
-    type *element = DATA(type, 4) + index
+// Declares `at`, which points into the array that a cell refers to.
+#define ELEMENT(type, at, array, index)                                        \
+    type *at = NULL;                                                           \
+    do {                                                                       \
+        uint32_t number = (array).u - MOTE_FIRST_OBJECT;                       \
+        uint32_t nth = (index);                                                \
+        FAIL_IF(number >= program->object_count, no_object);                   \
+        const vm_object *object = program->objects + ~(ptrdiff_t)number;       \
+        FAIL_IF(nth >= object->size / sizeof(type), out_of_range);             \
+        at =                                                                   \
+            (type *)(void *)mote_at(program, object->offset) + (mote_size)nth; \
+    } while (0)
 
 // NOLINTNEXTLINE(readability-function-*): each instruction is a label in it.
 bool mote_interpret(mote_vm *vm)
@@ -185,6 +213,8 @@ bool mote_interpret(mote_vm *vm)
     mote_budget budget = 0;
     mote_outcome outcome = MOTE_DONE;
     bool by_call = false;
+    ptrdiff_t last_round = -1;
+    (void)last_round;
 
 resume:
     pc = code + vm->task->pc;
@@ -253,7 +283,7 @@ dispatch:
     BRANCH(JLT_I, A.i < I8(2))
     BRANCH(JGE_I, A.i >= I8(2))
     BRANCH(JCOMPARE, mote_related(A, B, pc[3]))
-    BRANCH(LOOP, A.u++, A.i < B.i)
+    LOOP(LOOP, 1, counter.i < B.i)
 
     OP(MOVE, A = B)
     OP(CONST8, A.i = I8(2))
@@ -286,11 +316,11 @@ dispatch:
     OP(TO_INT, A.i = mote_to_int(B))
 #endif
 
-    OP(LOAD, ELEMENT(mote_cell, C.u); A = *element)
-    OP(STORE, ELEMENT(mote_cell, C.u); *element = A)
-    OP(STORE_BYTE, ELEMENT(uint8_t, C.u); *element = (uint8_t)A.u)
+    OP(LOAD, ELEMENT(mote_cell, element, B, C.u); A = *element)
+    OP(STORE, ELEMENT(mote_cell, element, B, C.u); *element = A)
+    OP(STORE_BYTE, ELEMENT(uint8_t, element, B, C.u); *element = (uint8_t)A.u)
 #if MOTE_FUSED
-    OP(LOAD_BYTE, ELEMENT(uint8_t, C.u); A.u = *element)
+    OP(LOAD_BYTE, ELEMENT(uint8_t, element, B, C.u); A.u = *element)
     OP(LENGTH,
         const vm_object *object = mote_object_of(program, B);
         FAIL_IF(!object, object_op);

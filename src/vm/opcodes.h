@@ -132,52 +132,73 @@
     X(104, USHR_K,      (R, R, U),       "a = b >>> c")                        \
     X(105, DIV_K,       (R, R, K, U),    "a = b / the inverse of c, d")        \
     X(106, MOD_K,       (R, R, K, U, K), "a = b % e, whose inverse is c, d")   \
-    X(107, MUL_ADD,     (R, R, R, R),    "a = b * c + d")                      \
-    X(108, MULK_ADD,    (R, R, R, K),    "a = b * d + c")                      \
-    X(109, MULK_ADDK,   (R, R, K, K),    "a = b * c + d")                      \
-    X(110, ADD_ADD,     (R, R, R, R),    "a = b + c + d")                      \
-    X(111, ADD_ANDK,    (R, R, R, K),    "a = (b + c) & d")                    \
-    X(112, XOR_ANDK,    (R, R, R, K),    "a = (b ^ c) & d")                    \
-    X(113, ANDK_ADD,    (R, R, R, K),    "a = (b & d) + c")                    \
-    X(114, SHLK_XOR,    (R, R, R, U),    "a = b << d ^ c")                     \
-    X(115, SHLK_OR,     (R, R, R, U),    "a = b << d | c")                     \
-    X(116, USHRK_XOR,   (R, R, R, U),    "a = b >>> d ^ c")                    \
-    X(117, USHRK_ANDK,  (R, R, U, K),    "a = b >>> c & d")                    \
-    X(118, SELECT,      (R, R, R, R, K), "a = d & e ? b : c")                  \
-    X(119, ADD_TO,      (R, G),          "b += a")                             \
-    X(120, JEQ_K,       (R, K, J),       "if a == b go to c")                  \
-    X(121, JNE_K,       (R, K, J),       "if a != b go to c")                  \
-    X(122, JLT_K,       (R, K, J),       "if a < b go to c")                   \
-    X(123, JGE_K,       (R, K, J),       "if a >= b go to c")                  \
-    X(124, JANY,        (R, K, J),       "if a & b != 0 go to c")              \
-    X(125, JNONE,       (R, K, J),       "if a & b == 0 go to c")              \
-    X(126, LOOP_K,      (R, K, J),       "a += 1; if a < b go to c")           \
-    X(127, STEP,        (R, R, R, J),    "a += b; if a < c go to d")           \
-    X(128, STEP_LE,     (R, R, R, J),    "a += b; if a <= c go to d")          \
-    X(129, STEP_DOWN,   (R, I, I, J),    "a += b; if a >= c go to d")          \
-    X(130, LOAD_FIELD,  (R, R, U),       "a = b[c]")                           \
-    X(131, STORE_FIELD, (R, R, U),       "b[c] = a")                           \
-    X(132, LOAD_NEAR,   (R, R, R, I),    "a = b[c + d]")                       \
-    X(133, STORE_NEAR,  (R, R, R, I),    "b[c + d] = a")                       \
-    X(134, LOAD_SUM,    (R, R, R, R),    "a = b[c + d]")                       \
-    X(135, STORE_SUM,   (R, R, R, R),    "b[c + d] = a")                       \
-    X(136, READ,        (R, R, I, A),    "a = d[b + c]")                       \
-    X(137, WRITE,       (R, R, I, A),    "d[b + c] = a")                       \
-    X(138, READ_SUM,    (R, R, R, A),    "a = d[b + c]")                       \
-    X(139, WRITE_SUM,   (R, R, R, A),    "d[b + c] = a")                       \
-    X(140, READ_BYTE,   (R, R, I, B),    "a = d[b + c]")                       \
-    X(141, WRITE_BYTE,  (R, R, I, B),    "d[b + c] = a")
+    X(107, DIV_POW2,    (R, R, U),       "a = b / (1 << c)")                   \
+    X(108, MOD_POW2,    (R, R, U),       "a = b % (1 << c)")                   \
+    X(109, MIN,         (R, R, R),       "a = min(b, c)")                      \
+    X(110, MAX,         (R, R, R),       "a = max(b, c)")                      \
+    X(111, ABS,         (R, R),          "a = abs(b)")                         \
+    X(112, SELECT,      (R, R, R, R, K), "a = d & e ? b : c")                  \
+    X(113, ADD_TO,      (R, G),          "b += a")                             \
+    X(114, MUL_ADD,     (R, R, R, R),    "a = b * c + d")                      \
+    X(115, MULK_ADD,    (R, R, K, R),    "a = b * c + d")                      \
+    X(116, MULK_ADDK,   (R, R, K, K),    "a = b * c + d")                      \
+    X(117, ADD_ADD,     (R, R, R, R),    "a = b + c + d")                      \
+    X(118, SUB_ADD,     (R, R, R, R),    "a = b - c + d")                      \
+    X(119, ADD_ANDK,    (R, R, R, K),    "a = (b + c) & d")                    \
+    X(120, XOR_ANDK,    (R, R, R, K),    "a = (b ^ c) & d")                    \
+    X(121, XOR_MULK,    (R, R, R, K),    "a = (b ^ c) * d")                    \
+    X(122, ANDK_ADD,    (R, R, K, R),    "a = (b & c) + d")                    \
+    X(123, SHLK_ADD,    (R, R, U, R),    "a = (b << c) + d")                   \
+    X(124, SHLK_XOR,    (R, R, U, R),    "a = b << c ^ d")                     \
+    X(125, SHLK_OR,     (R, R, U, R),    "a = b << c | d")                     \
+    X(126, SHRK_XOR,    (R, R, U, R),    "a = b >> c ^ d")                     \
+    X(127, USHRK_XOR,   (R, R, U, R),    "a = b >>> c ^ d")                    \
+    X(128, SHRK_ANDK,   (R, R, U, K),    "a = b >> c & d")                     \
+    X(129, USHRK_ANDK,  (R, R, U, K),    "a = b >>> c & d")                    \
+    X(130, JEQ_K,       (R, K, J),       "if a == b go to c")                  \
+    X(131, JNE_K,       (R, K, J),       "if a != b go to c")                  \
+    X(132, JLT_K,       (R, K, J),       "if a < b go to c")                   \
+    X(133, JGE_K,       (R, K, J),       "if a >= b go to c")                  \
+    X(134, JANY,        (R, K, J),       "if a & b != 0 go to c")              \
+    X(135, JNONE,       (R, K, J),       "if a & b == 0 go to c")              \
+    X(136, LOOP_K,      (R, K, J),       "a += 1; if a < b go to c")           \
+    X(137, STEP,        (R, R, R, J),    "a += b; if a < c go to d")           \
+    X(138, STEP_LE,     (R, R, R, J),    "a += b; if a <= c go to d")          \
+    X(139, STEP_DOWN,   (R, I, I, J),    "a += b; if a >= c go to d")          \
+    X(140, LOAD_FIELD,  (R, R, U),       "a = b[c]")                           \
+    X(141, STORE_FIELD, (R, R, U),       "b[c] = a")                           \
+    X(142, LOAD_NEAR,   (R, R, R, I),    "a = b[c + d]")                       \
+    X(143, STORE_NEAR,  (R, R, R, I),    "b[c + d] = a")                       \
+    X(144, LOAD_SUM,    (R, R, R, R),    "a = b[c + d]")                       \
+    X(145, STORE_SUM,   (R, R, R, R),    "b[c + d] = a")                       \
+    X(146, READ,        (R, A, R, I),    "a = b[c + d]")                       \
+    X(147, WRITE,       (R, A, R, I),    "b[c + d] = a")                       \
+    X(148, READ_SUM,    (R, A, R, R),    "a = b[c + d]")                       \
+    X(149, WRITE_SUM,   (R, A, R, R),    "b[c + d] = a")                       \
+    X(150, READ_BYTE,   (R, B, R, I),    "a = b[c + d]")                       \
+    X(151, WRITE_BYTE,  (R, B, R, I),    "b[c + d] = a")                       \
+    X(152, LOAD_LOAD,   (R, R, R, R),    "a = b[c][d]")                        \
+    X(153, READ_LOAD,   (R, A, R, R),    "a = b[c][d]")                        \
+    X(154, LOAD_ADD,    (R, R, R, R),    "a = b[c] + d")                       \
+    X(155, READ_ADD,    (R, A, R, R),    "a = b[c] + d")                       \
+    X(156, FIELD_ADD,   (R, R, U, R),    "a = b[c] + d")                       \
+    X(157, JLOAD,       (R, R, R, U, J), "if a[b], c in relation d go to e")   \
+    X(158, JREAD,       (A, R, R, U, J), "if a[b], c in relation d go to e")   \
+    X(159, JREAD_BYTE,  (B, R, R, U, J), "if a[b], c in relation d go to e")
 
 #define MOTE_FUSED_FLOAT_OPS(X)                                                \
-    X(192, FJLT,        (R, R, J),       "if a < b go to c")                   \
-    X(193, FJLE,        (R, R, J),       "if a <= b go to c")                  \
-    X(194, FJNLT,       (R, R, J),       "unless a < b go to c")               \
-    X(195, FJNLE,       (R, R, J),       "unless a <= b go to c")              \
-    X(196, FJEQ,        (R, R, J),       "if a == b go to c")                  \
-    X(197, FJNE,        (R, R, J),       "if a != b go to c")                  \
-    X(198, FMUL_ADD,    (R, R, R, R),    "a = b * c + d, rounded twice")       \
-    X(199, FMUL_SUB,    (R, R, R, R),    "a = b * c - d, rounded twice")       \
-    X(200, FSUB_MUL,    (R, R, R, R),    "a = d - b * c, rounded twice")
+    X(176, FJLT,        (R, R, J),       "if a < b go to c")                   \
+    X(177, FJLE,        (R, R, J),       "if a <= b go to c")                  \
+    X(178, FJNLT,       (R, R, J),       "unless a < b go to c")               \
+    X(179, FJNLE,       (R, R, J),       "unless a <= b go to c")              \
+    X(180, FJEQ,        (R, R, J),       "if a == b go to c")                  \
+    X(181, FJNE,        (R, R, J),       "if a != b go to c")                  \
+    X(182, FMUL_ADD,    (R, R, R, R),    "a = b * c + d, rounded twice")       \
+    X(183, FMUL_SUB,    (R, R, R, R),    "a = b * c - d, rounded twice")       \
+    X(184, FSUB_MUL,    (R, R, R, R),    "a = d - b * c, rounded twice")       \
+    X(185, FMUL_MUL,    (R, R, R, R),    "a = b * c * d")                      \
+    X(186, FADD_ADD,    (R, R, R, R),    "a = b + c + d")                      \
+    X(187, FSUB_ADD,    (R, R, R, R),    "a = b - c + d")
 
 #define MOTE_ALL_OPS(X)                                                        \
     MOTE_CORE_OPS(X) MOTE_FLOAT_OPS(X) MOTE_HEAP_OPS(X) MOTE_WIDE_OPS(X)       \

@@ -5,6 +5,10 @@
 
 #include "compiler/emit/emit.h"
 
+enum {
+    OPERAND_WORDS = MOTE_OPERAND_LIMIT + 1
+};
+
 // A jump whose distance is yet to be filled in. That is its last operand.
 typedef struct open_jump {
     uint32_t end, width;
@@ -24,6 +28,9 @@ typedef struct assembly {
     const uint32_t *estimates;
     vec(open_jump) jumps;
 
+    // For each block: the number of its first instruction in `allocation`.
+    uint32_t *numbers;
+
     const ir_block *block;
     uint32_t location;
     uint8_t scratch_used; // by the instruction being written
@@ -36,6 +43,11 @@ void put(assembly *to, uint8_t opcode, const uint32_t *operands);
 
 // A register that holds a value: its own, or a scratch one that it is put in.
 uint32_t put_operand(assembly *to, ir_value value);
+
+// Fills in the operands for put(), up to any jump's distance, and returns the
+// opcode. It may write instructions that bring them into registers.
+uint8_t gather_operands(assembly *to, const ir_instruction *instruction,
+                        uint32_t *operand);
 
 void put_jump(assembly *to, const ir_block *target);
 

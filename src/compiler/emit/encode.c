@@ -193,20 +193,18 @@ static uint32_t global_operand(const assembly *to, uint32_t number,
     return cell * sizeof(mote_cell);
 }
 
-static void put_plain(assembly *to, const ir_instruction *instruction)
+uint8_t gather_operands(assembly *to, const ir_instruction *instruction,
+                        uint32_t *operand)
 {
     ir_module *module = to->emitter->module;
     uint8_t opcode = instruction->code;
     const char *letter = opcode_table[opcode].operands;
     const ir_value *in = instruction->in;
-    uint32_t operands[MOTE_OPERAND_LIMIT + 1] = {0};
-    uint32_t *operand = operands;
-    uint32_t slot = to->allocation.slots[instruction->to];
     if (instruction->to) {
-        *operand++ = register_for(slot);
+        *operand++ = register_for(to->allocation.slots[instruction->to]);
         letter++;
     }
-    for (; *letter && *letter != '_'; letter++, in++) {
+    for (; *letter && *letter != '_' && *letter != 'J'; letter++, in++) {
         const ir_object *array = object_of(module, *in);
         if (*letter == 'R') {
             *operand++ = put_operand(to, *in);
@@ -224,8 +222,16 @@ static void put_plain(assembly *to, const ir_instruction *instruction)
             *operand++ = cell_of(module, *in);
         }
     }
+    return opcode;
+}
+
+static void put_plain(assembly *to, const ir_instruction *instruction)
+{
+    uint32_t operands[OPERAND_WORDS] = {0};
+    uint8_t opcode = gather_operands(to, instruction, operands);
     put(to, opcode, operands);
     if (instruction->to) {
+        uint32_t slot = to->allocation.slots[instruction->to];
         put_move(to, slot, register_for(slot));
     }
 }
@@ -309,9 +315,9 @@ static uint32_t put_function(assembly *to)
     for (uint32_t i = USABLE_REGISTERS; i < function->parameters; i++) {
         put_move(to, to->allocation.slots[1 + i], i);
     }
-    uint32_t n = 0;
     vec_each (block, &function->blocks) {
         to->block = *block;
+        uint32_t n = to->numbers[to->block->index];
         to->starts[to->block->index] = section->code.count;
         vec_each (instruction, &to->block->code) {
             if (instruction + 1 != ending_of(to->block) ||
@@ -332,6 +338,50 @@ static uint32_t put_function(assembly *to)
     patch(section, begin + 1 + MOTE_WIDTH_W, MOTE_WIDTH_W,
           length < INT16_MAX ? length : INT16_MAX);
     return length;
+}
+
+// Whether all that a block does, now that values share registers, is to jump
+// on.
+static bool has_vanished(const assembly *to, const ir_block *block)
+{
+    const uint32_t *slots = to->allocation.slots;
+    for (const ir_instruction *at = block->code.items; at->op != IR_JUMP;
+         at++) {
+        if (at->op != IR_MOVE || is_constant(at->in[0]) ||
+            slots[at->to] != slots[at->in[0]]) {
+            return false;
+        }
+    }
+    return jumps_ahead_to(block);
+}
+
+// Drops the blocks that have vanished, so that no jump leads to a jump.
+static void skip_vanished_blocks(assembly *to, ir_function *function)
+{
+    uint32_t count = function->blocks.count;
+    ir_block **blocks = function->blocks.items;
+    ir_block **final = arena_array(to->scratch, ir_block *, count);
+    for (uint32_t i = count; i--;) {
+        final[i] = i && has_vanished(to, blocks[i])
+                       ? final[blocks[i]->targets[0]->index]
+                       : blocks[i];
+    }
+    for (uint32_t i = 0; i < count; i++) {
+        ir_block *block = blocks[i];
+        for (uint32_t n = 0; n < block->target_count; n++) {
+            block->targets[n] = final[block->targets[n]->index];
+        }
+        block->handler = block->handler ? final[block->handler->index] : NULL;
+    }
+    to->numbers = arena_array(to->scratch, uint32_t, count);
+    function->blocks.count = 0;
+    for (uint32_t i = 0, n = 0; i < count; n += blocks[i++]->code.count) {
+        if (final[i] == blocks[i]) {
+            blocks[i]->index = function->blocks.count++;
+            to->numbers[blocks[i]->index] = n;
+            blocks[blocks[i]->index] = blocks[i];
+        }
+    }
 }
 
 static uint32_t first_location(const ir_function *function)
@@ -360,6 +410,8 @@ void encode_function(emitter *emitter, ir_function *function, section *to)
                          .location = first_location(function)};
     assembly.clears =
         find_clears(&scratch, emitter, function, &assembly.allocation);
+
+    skip_vanished_blocks(&assembly, function);
 
     uint32_t cells = assembly.allocation.cells;
     if (cells > UINT16_MAX) {

@@ -12,7 +12,7 @@ enum {
 // A conditional jump, less its target.
 typedef struct test {
     uint8_t opcode;
-    uint32_t operands[4];
+    uint32_t operands[OPERAND_WORDS];
 } test;
 
 static bool is_far(const assembly *to, const ir_block *target)
@@ -131,7 +131,8 @@ static test stepping_test(const assembly *to)
 {
     const test none = {0};
     const ir_instruction *branch = ending_of(to->block);
-    if (branch->op != IR_BRANCH || to->block->code.count < 2) {
+    if (branch->op != IR_BRANCH || branch->count > 2 ||
+        to->block->code.count < 2) {
         return none;
     }
     const ir_instruction *step = branch - 1;
@@ -171,12 +172,18 @@ bool steps_and_branches(const assembly *to)
 
 static test branch_test(assembly *to)
 {
-    test stepping = stepping_test(to);
-    if (stepping.opcode) {
-        return stepping;
+    test fused = stepping_test(to);
+    if (fused.opcode) {
+        return fused;
     }
     const ir_instruction *branch = ending_of(to->block);
     uint8_t relation = taken_relation(to->block);
+    if (branch->count > 2) {
+        ir_instruction loading = *branch;
+        loading.in[3] = constant(to->function->module, relation);
+        fused.opcode = gather_operands(to, &loading, fused.operands);
+        return fused;
+    }
     uint32_t a = put_operand(to, branch->in[0]);
     return is_constant(branch->in[1])
                ? test_number(relation, a,

@@ -44,7 +44,13 @@ static ir_value number(const selector *s, uint32_t cell)
 static bool disturbs(const selector *s, const ir_instruction *between,
                      const ir_instruction *producer)
 {
-    bool leaves = effects_of(s->module, between) & EFFECT_LEAVES;
+    unsigned effects = effects_of(s->module, between);
+    // A load can throw, and nothing must be seen to happen before it does.
+    if (producer->op == IR_LOAD && between != producer &&
+        (effects & ~EFFECT_READS || s->counts.definitions[between->to] > 1)) {
+        return true;
+    }
+    bool leaves = effects & EFFECT_LEAVES;
     each_operand (operand, producer) {
         if (*operand == between->to ||
             (leaves && is_shared(s->function, *operand))) {
@@ -56,10 +62,9 @@ static bool disturbs(const selector *s, const ir_instruction *between,
 
 // The instruction just before that gives `value` by `op`, if it would give the
 // same here; otherwise NULL.
-static const ir_instruction *source_of(const selector *s, ir_value value,
-                                       uint8_t op)
+static ir_instruction *source_of(const selector *s, ir_value value, uint8_t op)
 {
-    const ir_instruction *at = s->it;
+    ir_instruction *at = s->it;
     do {
         if (!s->fused || at == s->block->code.items || s->it - at == REACH) {
             return NULL;
@@ -77,10 +82,10 @@ static const ir_instruction *source_of(const selector *s, ir_value value,
 }
 
 // The same, if nothing else needs it.
-static const ir_instruction *sole_source(const selector *s, ir_value value,
-                                         uint8_t op)
+static ir_instruction *sole_source(const selector *s, ir_value value,
+                                   uint8_t op)
 {
-    const ir_instruction *source = source_of(s, value, op);
+    ir_instruction *source = source_of(s, value, op);
     return source && s->counts.uses[value] == 1 ? source : NULL;
 }
 
@@ -102,73 +107,112 @@ static void count_operands(const selector *s, const ir_instruction *instruction,
     }
 }
 
-// A multiplication by a number, or a shift that is one.
-static const ir_instruction *scaling(const selector *s, ir_value value,
-                                     uint32_t *factor)
+static bool is_fixed(const selector *s, ir_value value, bool of_bytes)
 {
-    const ir_instruction *source = with_number(s, value, IR_SHL, factor);
-    if (source) {
-        *factor = UINT32_C(1) << *factor % 32;
-        return source;
-    }
-    return with_number(s, value, IR_MUL, factor);
+    const ir_object *array = object_of(s->module, value);
+    return s->fused && array && array->stays &&
+           (array->elements == IR_BYTES) == of_bytes;
 }
 
-// `other op value`, where `op` commutes and may take in what makes `value`.
-static bool fuse_pair(const selector *s, ir_value value, ir_value other)
+static bool suits(const selector *s, char letter, ir_value value)
 {
-    const ir_instruction *from = NULL;
     uint32_t n = 0;
-    switch (s->it->op) {
-    case IR_ADD:
-        if ((from = scaling(s, value, &n))) {
-            return CHOOSE(s, MULK_ADD, from->in[0], other, number(s, n));
-        }
-        if ((from = sole_source(s, value, IR_MUL))) {
-            return CHOOSE(s, MUL_ADD, from->in[0], from->in[1], other);
-        }
-        if ((from = with_number(s, value, IR_AND, &n))) {
-            return CHOOSE(s, ANDK_ADD, from->in[0], other, from->in[1]);
-        }
-        from = sole_source(s, value, IR_ADD);
-        return from && CHOOSE(s, ADD_ADD, from->in[0], from->in[1], other);
-    case IR_XOR:
-        if ((from = with_number(s, value, IR_SHL, &n))) {
-            return CHOOSE(s, SHLK_XOR, from->in[0], other, from->in[1]);
-        }
-        from = with_number(s, value, IR_USHR, &n);
-        return from && CHOOSE(s, USHRK_XOR, from->in[0], other, from->in[1]);
-    case IR_OR:
-        from = with_number(s, value, IR_SHL, &n);
-        return from && CHOOSE(s, SHLK_OR, from->in[0], other, from->in[1]);
-    case IR_FADD:
-        from = sole_source(s, value, IR_FMUL);
-        return from && CHOOSE(s, FMUL_ADD, from->in[0], from->in[1], other);
-    default:
+    if (letter == 'A' || letter == 'B') {
+        return is_fixed(s, value, letter == 'B');
+    }
+    return letter == 'R' || (is_number(s->module, value, &n) &&
+                             (letter == 'K' || n <= UINT8_MAX));
+}
+
+// Whether a load can become a part of this instruction.
+static bool can_take_load(const selector *s, const ir_instruction *load,
+                          char array_letter)
+{
+    // One whose index is a sum has a better instruction of its own.
+    return (load->detail == IR_BYTES) == (array_letter == 'B') &&
+           !(load > s->block->code.items && load[-1].op == IR_ADD &&
+             load[-1].to == load->in[1]) &&
+           (s->it->op != IR_LOAD ||
+            (s->it->detail != IR_BYTES &&
+             on_same_line(s->module, load->location, s->it->location)));
+}
+
+// Makes this instruction `(b inner c) op other`, if that is what it computes
+// and they suit the opcode's operands.
+static bool fuse(const selector *s, uint8_t code, uint8_t inner, ir_value value,
+                 ir_value other)
+{
+    ir_instruction *from = sole_source(s, value, inner);
+    const char *letters = opcode_table[code].operands + (s->it->to != IR_NONE);
+    if (!from || !suits(s, letters[0], from->in[0]) ||
+        !suits(s, letters[1], from->in[1]) || !suits(s, letters[2], other) ||
+        (inner == IR_LOAD && !can_take_load(s, from, letters[0]))) {
         return false;
     }
+    choose(s, code, 3, (ir_value[]){from->in[0], from->in[1], other});
+    if (inner == IR_LOAD) {
+        s->it->location = from->location;
+        count_operands(s, from, -1);
+        *from = (ir_instruction){.op = IR_NOTHING};
+    }
+    return true;
 }
 
-static bool select_mask(const selector *s, ir_value value, uint32_t mask)
+// Which operand of the outer operation the inner one gives.
+enum {
+    LEFT = 1,
+    RIGHT = 2,
+    EITHER = LEFT | RIGHT
+};
+
+// The first that suits is taken.
+static const struct pair {
+    uint8_t inner, outer, sides, code;
+} pairs[] = {
+    {IR_MUL, IR_ADD, EITHER, MOTE_OP_MULK_ADDK},
+    {IR_MUL, IR_ADD, EITHER, MOTE_OP_MULK_ADD},
+    {IR_MUL, IR_ADD, EITHER, MOTE_OP_MUL_ADD},
+    {IR_LOAD, IR_ADD, EITHER, MOTE_OP_READ_ADD},
+    {IR_LOAD, IR_ADD, EITHER, MOTE_OP_FIELD_ADD},
+    {IR_LOAD, IR_ADD, EITHER, MOTE_OP_LOAD_ADD},
+    {IR_AND, IR_ADD, EITHER, MOTE_OP_ANDK_ADD},
+    {IR_SHL, IR_ADD, EITHER, MOTE_OP_SHLK_ADD},
+    {IR_ADD, IR_ADD, EITHER, MOTE_OP_ADD_ADD},
+    {IR_SUB, IR_ADD, EITHER, MOTE_OP_SUB_ADD},
+    {IR_XOR, IR_MUL, LEFT, MOTE_OP_XOR_MULK},
+    {IR_ADD, IR_AND, LEFT, MOTE_OP_ADD_ANDK},
+    {IR_XOR, IR_AND, LEFT, MOTE_OP_XOR_ANDK},
+    {IR_SHR, IR_AND, LEFT, MOTE_OP_SHRK_ANDK},
+    {IR_USHR, IR_AND, LEFT, MOTE_OP_USHRK_ANDK},
+    {IR_SHL, IR_OR, EITHER, MOTE_OP_SHLK_OR},
+    {IR_SHL, IR_XOR, EITHER, MOTE_OP_SHLK_XOR},
+    {IR_SHR, IR_XOR, EITHER, MOTE_OP_SHRK_XOR},
+    {IR_USHR, IR_XOR, EITHER, MOTE_OP_USHRK_XOR},
+    {IR_FMUL, IR_FADD, EITHER, MOTE_OP_FMUL_ADD},
+    {IR_FADD, IR_FADD, EITHER, MOTE_OP_FADD_ADD},
+    {IR_FSUB, IR_FADD, EITHER, MOTE_OP_FSUB_ADD},
+    {IR_FMUL, IR_FSUB, RIGHT, MOTE_OP_FSUB_MUL},
+    {IR_FMUL, IR_FSUB, LEFT, MOTE_OP_FMUL_SUB},
+    {IR_FMUL, IR_FMUL, EITHER, MOTE_OP_FMUL_MUL},
+    {IR_LOAD, IR_LOAD, LEFT, MOTE_OP_READ_LOAD},
+    {IR_LOAD, IR_LOAD, LEFT, MOTE_OP_LOAD_LOAD},
+    {IR_LOAD, IR_BRANCH, LEFT, MOTE_OP_JREAD},
+    {IR_LOAD, IR_BRANCH, LEFT, MOTE_OP_JREAD_BYTE},
+    {IR_LOAD, IR_BRANCH, LEFT, MOTE_OP_JLOAD},
+};
+
+static bool select_pair(const selector *s)
 {
-    uint32_t n = 0;
-    const ir_instruction *from = with_number(s, value, IR_USHR, &n);
-    if (!from) {
-        // The sign is of no account if the mask leaves its copies out.
-        from = with_number(s, value, IR_SHR, &n);
-        from = mask & ~(~0U >> n % 32) ? NULL : from;
+    ir_value left = s->it->in[0];
+    ir_value right = s->it->in[1];
+    for (const struct pair *p = pairs; p < pairs + COUNT_OF(pairs); p++) {
+        if (p->outer == s->it->op &&
+            ((p->sides & RIGHT && fuse(s, p->code, p->inner, right, left)) ||
+             (p->sides & LEFT && fuse(s, p->code, p->inner, left, right)))) {
+            return true;
+        }
     }
-    ir_value k = number(s, mask);
-    if (from) {
-        return CHOOSE(s, USHRK_ANDK, from->in[0], from->in[1], k);
-    }
-    if ((from = sole_source(s, value, IR_ADD))) {
-        return CHOOSE(s, ADD_ANDK, from->in[0], from->in[1], k);
-    }
-    if ((from = sole_source(s, value, IR_XOR))) {
-        return CHOOSE(s, XOR_ANDK, from->in[0], from->in[1], k);
-    }
-    return CHOOSE(s, AND_K, value, k);
+    return false;
 }
 
 // See mote_divide_by_inverse().
@@ -176,6 +220,11 @@ static bool select_division(const selector *s, ir_value value, uint32_t divisor)
 {
     if ((int32_t)divisor < 2) {
         return false;
+    }
+    if (!(divisor & (divisor - 1))) {
+        ir_value power = number(s, (uint32_t)__builtin_ctz(divisor));
+        return s->it->op == IR_DIV ? CHOOSE(s, DIV_POW2, value, power)
+                                   : CHOOSE(s, MOD_POW2, value, power);
     }
     uint32_t shift = 31 + 32 - (uint32_t)__builtin_clz(divisor - 1);
     ir_value inverse = number(s, (uint32_t)((1ULL << shift) / divisor + 1));
@@ -188,34 +237,18 @@ static bool select_division(const selector *s, ir_value value, uint32_t divisor)
 static bool select_with_number(const selector *s, ir_value value, uint32_t n)
 {
     static const uint8_t immediate_forms[IR_USHR + 1] = {
-        [IR_ADD] = MOTE_OP_ADD_K,  [IR_MUL] = MOTE_OP_MUL_K,
-        [IR_OR] = MOTE_OP_OR_K,    [IR_XOR] = MOTE_OP_XOR_K,
-        [IR_SHL] = MOTE_OP_SHL_K,  [IR_SHR] = MOTE_OP_SHR_K,
-        [IR_USHR] = MOTE_OP_USHR_K};
+        [IR_ADD] = MOTE_OP_ADD_K, [IR_MUL] = MOTE_OP_MUL_K,
+        [IR_AND] = MOTE_OP_AND_K, [IR_OR] = MOTE_OP_OR_K,
+        [IR_XOR] = MOTE_OP_XOR_K, [IR_SHL] = MOTE_OP_SHL_K,
+        [IR_SHR] = MOTE_OP_SHR_K, [IR_USHR] = MOTE_OP_USHR_K};
     uint8_t op = s->it->op;
-    uint32_t factor = 0;
-    const ir_instruction *from =
-        op == IR_ADD ? scaling(s, value, &factor) : NULL;
-    if (from) {
-        return CHOOSE(s, MULK_ADDK, from->in[0], number(s, factor),
-                      number(s, n));
-    }
     if (op == IR_ADD && fits_byte(n)) {
         return CHOOSE(s, ADD_I, value, number(s, n));
     }
-    if (!s->fused) {
-        return false;
-    }
-    if (op == IR_AND) {
-        return select_mask(s, value, n);
-    }
-    if (op == IR_DIV || op == IR_MOD) {
+    if (s->fused && (op == IR_DIV || op == IR_MOD)) {
         return select_division(s, value, n);
     }
-    if (op == IR_XOR && fuse_pair(s, value, number(s, n))) {
-        return true;
-    }
-    return immediate_forms[op] &&
+    return s->fused && immediate_forms[op] &&
            choose(s, immediate_forms[op], 2, (ir_value[]){value, number(s, n)});
 }
 
@@ -224,21 +257,14 @@ static bool select_arithmetic(const selector *s)
     ir_value left = s->it->in[0];
     ir_value right = s->it->in[1];
     uint32_t n = 0;
+    if (select_pair(s)) {
+        return true;
+    }
     if (s->it->op < IR_FADD && is_number(s->module, right, &n)) {
         return select_with_number(s, left, n);
     }
-    if (s->it->op == IR_SUB && s->fused && is_constant(left)) {
-        return CHOOSE(s, SUB_FROM_K, right, left);
-    }
-    if (s->it->op == IR_FSUB) {
-        const ir_instruction *from = sole_source(s, right, IR_FMUL);
-        if (from) {
-            return CHOOSE(s, FSUB_MUL, from->in[0], from->in[1], left);
-        }
-        from = sole_source(s, left, IR_FMUL);
-        return from && CHOOSE(s, FMUL_SUB, from->in[0], from->in[1], right);
-    }
-    return fuse_pair(s, right, left) || fuse_pair(s, left, right);
+    return s->it->op == IR_SUB && s->fused && is_constant(left) &&
+           CHOOSE(s, SUB_FROM_K, right, left);
 }
 
 // A load and its store differ in their opcodes, which are neighbours, and in
@@ -264,12 +290,13 @@ static bool select_access(const selector *s)
     ir_value array = s->it->in[0];
     ir_value index = s->it->in[1];
     bool bytes = s->it->detail == IR_BYTES;
-    const ir_object *object = object_of(s->module, array);
-    bool fixed = s->fused && object && object->stays &&
-                 (object->elements == IR_BYTES) == bytes;
+    bool fixed = is_fixed(s, array, bytes);
     uint32_t n = 0;
+    if (select_pair(s)) {
+        return true;
+    }
     if (!bytes && s->fused && is_number(s->module, index, &n)) {
-        if (fixed && s->wide && n < object->count) {
+        if (fixed && s->wide && n < object_of(s->module, array)->count) {
             return ACCESS(s, GET_FAR, array, index);
         }
         if (n <= UINT8_MAX) {
@@ -282,11 +309,11 @@ static bool select_access(const selector *s)
     if (fixed && (near || !sum || bytes)) {
         ir_value base = near ? sum->in[0] : index;
         ir_value offset = number(s, near ? n : 0);
-        return bytes ? ACCESS(s, READ_BYTE, base, offset, array)
-                     : ACCESS(s, READ, base, offset, array);
+        return bytes ? ACCESS(s, READ_BYTE, array, base, offset)
+                     : ACCESS(s, READ, array, base, offset);
     }
     if (fixed) {
-        return ACCESS(s, READ_SUM, sum->in[0], sum->in[1], array);
+        return ACCESS(s, READ_SUM, array, sum->in[0], sum->in[1]);
     }
     if (bytes || !sum) {
         return bytes ? ACCESS(s, LOAD_BYTE, array, index)
@@ -335,7 +362,8 @@ static const ir_instruction *find_step(const selector *s, uint8_t *relation)
 }
 
 // A branch's opcode depends on which way it is laid out, so the encoder picks
-// it. Here `code` only says whether its second operand is to be immediate.
+// it. Unless it takes in a load, `code` only says whether its second operand
+// is to be immediate.
 static void select_branch(selector *s)
 {
     ir_instruction *it = s->it;
@@ -361,6 +389,9 @@ static void select_branch(selector *s)
         n = 0;
     }
     immediate &= s->fused || fits_byte(n);
+    if (!(it->detail & ~RELATION_OUTCOMES) && select_pair(s)) {
+        return;
+    }
 
     uint8_t going_on = 0;
     const ir_instruction *step = find_step(s, &going_on);

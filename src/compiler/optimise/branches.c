@@ -9,9 +9,7 @@ enum {
     // A chain of tests becomes a table if it has this many, and the table would
     // have at most this many entries for each.
     SWITCH_LEAST_CASES = 4,
-    SWITCH_SPREAD = 3,
-    // The most instructions in both arms of a selection.
-    SELECT_WORK = 4
+    SWITCH_SPREAD = 3
 };
 
 // Has `block` end with a copy of all of `tail`, in place of its own ending.
@@ -22,20 +20,6 @@ static void end_with(arena *arena, ir_block *block, const ir_block *tail)
         vec_push(arena, &block->code, copy_instruction(arena, instruction));
     }
     set_targets(arena, block, tail->targets, tail->target_count);
-}
-
-static const ir_block *jumps_ahead_to(const ir_block *block)
-{
-    return ending_of(block)->op == IR_JUMP &&
-                   block->targets[0]->index > block->index
-               ? block->targets[0]
-               : NULL;
-}
-
-static bool is_loop_head(const ir_block *block, const ir_blocks *predecessors)
-{
-    const ir_blocks *from = &predecessors[block->index];
-    return from->count && vec_last(from)->index >= block->index;
 }
 
 void thread_branches(arena *scratch, ir_function *function)
@@ -238,110 +222,4 @@ void make_switches(arena *scratch, ir_function *function)
         }
     }
     order_blocks(scratch, function);
-}
-
-// The mask, if a block ends by testing `value & mask` against 0; otherwise 0.
-static uint32_t tested_bits(const ir_module *module, const ir_block *block,
-                            equality *test)
-{
-    uint32_t n = 0;
-    if (!tests_equality(module, block, test) || test->number ||
-        block->code.count < 2) {
-        return 0;
-    }
-    const ir_instruction *source = ending_of(block) - 1;
-    if (source->to != test->value || source->count != 2 ||
-        source->in[0] == source->to || !is_number(module, source->in[1], &n)) {
-        return 0;
-    }
-    test->value = source->in[0];
-    // More than one bit is seldom all clear, so such a test is predictable.
-    if (source->op == IR_MOD && n == 2) {
-        return 1;
-    }
-    return source->op == IR_AND && !(n & (n - 1)) ? n : 0;
-}
-
-// One side of a branch.
-typedef struct arm {
-    ir_instruction *code;
-    uint32_t count;
-    ir_block *join;
-} arm;
-
-// The work that a block does on the way to the next, if that can be done in any
-// case and all leads to its last result. Otherwise the arm is empty.
-static arm arm_of(const ir_module *module, ir_block *block,
-                  const ir_blocks *predecessors, const census *counts)
-{
-    const arm empty = {NULL, 0, block};
-    uint32_t count = block->code.count - 1;
-    if (predecessors[block->index].count != 1 || !jumps_ahead_to(block) ||
-        count > SELECT_WORK) {
-        return empty;
-    }
-    for (uint32_t i = 0; i < count; i++) {
-        const ir_instruction *instruction = &block->code.items[i];
-        if (effects_of(module, instruction) ||
-            (i + 1 < count && counts->definitions[instruction->to] != 1)) {
-            return empty;
-        }
-    }
-    return (arm){block->code.items, count, block->targets[0]};
-}
-
-// Adds an arm's work to a block, and returns the value that it gives `result`.
-static ir_value speculate(ir_function *function, ir_block *block, arm side,
-                          ir_value result)
-{
-    for (uint32_t i = 0; i < side.count; i++) {
-        ir_instruction instruction = side.code[i];
-        if (i + 1 == side.count) {
-            if (instruction.op == IR_MOVE) {
-                return instruction.in[0];
-            }
-            result = instruction.to = ir_variable(function);
-        }
-        append_instruction(function->module->arena, block, instruction);
-    }
-    return result;
-}
-
-void make_selects(arena *scratch, ir_function *function)
-{
-    ir_module *module = function->module;
-    const ir_blocks *predecessors = find_predecessors(scratch, function);
-    census counts = take_census(scratch, function);
-    vec_each (each, &function->blocks) {
-        ir_block *block = *each;
-        equality test;
-        uint32_t mask = tested_bits(module, block, &test);
-        if (!mask) {
-            continue;
-        }
-        arm set = arm_of(module, test.unequal, predecessors, &counts);
-        arm clear = arm_of(module, test.equal, predecessors, &counts);
-        ir_value if_set = set.count ? set.code[set.count - 1].to : IR_NONE;
-        ir_value result = clear.count ? clear.code[clear.count - 1].to : if_set;
-        if (set.join != clear.join || !result || (if_set && if_set != result) ||
-            set.count + clear.count > SELECT_WORK ||
-            counts.definitions[result] < 2) {
-            continue;
-        }
-        ir_instruction select = {
-            .op = IR_SELECT,
-            .count = 4,
-            .location = ending_of(block)->location,
-            .to = result,
-            .in = {0, 0, test.value, constant(module, mask)}};
-        select.in[0] = speculate(function, block, set, result);
-        select.in[1] = speculate(function, block, clear, result);
-        append_instruction(module->arena, block, select);
-        *ending_of(block) = (ir_instruction){.op = IR_JUMP};
-        set_targets(module->arena, block, &set.join, 1);
-    }
-    order_blocks(scratch, function);
-    tidy_blocks(scratch, function);
-    reuse_values(scratch, function);
-    remove_dead_code(scratch, function);
 }

@@ -119,6 +119,16 @@ static bool fold_with_number(const folder *f, ir_value left, uint32_t n)
                       .u);
 }
 
+// A power of two has an exact inverse, and multiplying is quicker.
+static bool fold_float_division(const folder *f, mote_cell divisor)
+{
+    const uint32_t fraction_bits = 0x7FFFFF;
+    uint32_t exponent = divisor.u >> 23 & 0xFF;
+    return f->it->op == IR_FDIV && !(divisor.u & fraction_bits) &&
+           exponent > 0 && exponent < 254 &&
+           become(f, IR_FMUL, f->it->in[0], (mote_cell){.f = 1 / divisor.f}.u);
+}
+
 static bool commutes(uint8_t op)
 {
     return op == IR_ADD || op == IR_MUL || (op >= IR_AND && op <= IR_XOR);
@@ -136,7 +146,8 @@ static bool fold_arithmetic(const folder *f)
         return false;
     }
     if (!is_number(f->module, it->in[0], &left.u)) {
-        return it->op < IR_FADD && fold_with_number(f, it->in[0], right.u);
+        return it->op < IR_FADD ? fold_with_number(f, it->in[0], right.u)
+                                : fold_float_division(f, right);
     }
     uint8_t opcode = plain_opcode(it->op);
     if (mote_divides(opcode) && !right.u) {
@@ -182,6 +193,10 @@ static bool fold_zero_test(const folder *f, const ir_instruction *source)
                                relation == MOTE_EQUAL
                                    ? relation_negated(source->detail)
                                    : source->detail);
+    }
+    // If others need the result, testing that frees its operands sooner.
+    if (!is_used_once(f->known, f->it->in[0])) {
+        return false;
     }
     if (source->op == IR_SUB) {
         return compare_instead(f, source->in[0], source->in[1], relation);

@@ -12,6 +12,7 @@ enum {
 typedef struct hoister {
     ir_function *function;
     const uint32_t *definitions;
+    const ir_blocks *predecessors;
     // For each value: the loop being worked on, if that assigns it.
     const loop **assigned_in;
     const loop *loop;
@@ -57,12 +58,30 @@ static bool reads_the_same(const hoister *h, const ir_instruction *instruction)
     }
 }
 
+// Whether this takes the length of an array that is surely not null, because
+// the test on the way into the loop has taken it too.
+static bool repeats_guard(const hoister *h, const ir_instruction *length)
+{
+    const ir_blocks *from = &h->predecessors[h->loop->preheader->index];
+    if (length->op != IR_LENGTH || from->count != 1 ||
+        from->items[0]->handler == h->loop->preheader ||
+        (is_variable(length->in[0]) && h->definitions[length->in[0]] != 1)) {
+        return false;
+    }
+    const ir_block *guard = from->items[0];
+    const ir_instruction *last = ending_of(guard) - (guard->code.count > 1);
+    return last->op == IR_LENGTH && last->in[0] == length->in[0];
+}
+
 // One that can throw may move only if it is the `first` thing that the loop
 // does.
 static bool can_hoist(const hoister *h, const ir_instruction *instruction,
                       bool first)
 {
     unsigned effects = effects_of(h->function->module, instruction);
+    first = first || repeats_guard(h, instruction) ||
+            (instruction->op == IR_LENGTH &&
+             object_of(h->function->module, instruction->in[0]));
     if (!instruction->to || h->definitions[instruction->to] != 1 ||
         effects & ~(EFFECT_READS | (first ? EFFECT_THROWS : 0)) ||
         (effects & EFFECT_READS && !reads_the_same(h, instruction))) {
@@ -108,12 +127,14 @@ void hoist_invariants(arena *scratch, ir_function *function)
 {
     loop_nest nest = find_loops(scratch, function);
     const uint32_t *definitions = take_census(scratch, function).definitions;
+    const ir_blocks *predecessors = find_predecessors(scratch, function);
     const loop **assigned_in =
         arena_array(scratch, const loop *, function->value_count);
     vec_each (each, &nest.loops) {
         if ((*each)->preheader && (*each)->height < HOISTING_HEIGHT) {
             hoist_from(&(hoister){.function = function,
                                   .definitions = definitions,
+                                  .predecessors = predecessors,
                                   .assigned_in = assigned_in,
                                   .loop = *each});
         }

@@ -86,6 +86,9 @@ static void finish(ir_function *function)
     simplify(function);
     if (favours_speed(module)) {
         run(make_selects, function);
+        run(tidy_blocks, function);
+        run(localise_values, function);
+        simplify(function);
     }
     run(coalesce_copies, function);
     run(make_switches, function);

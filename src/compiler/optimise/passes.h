@@ -50,8 +50,10 @@ void copy_loop_feet(ir_function *function);
 // Turns `if x == 0 ... else if x == 1 ...` into a table.
 void make_switches(arena *scratch, ir_function *function);
 
-// Computes both arms of a short `if` on a bit, and picks one. Such a branch is
-// seldom predictable.
+// ---- branchless.c ----------------------------------------------------------
+
+// Replaces a short `if` that is a minimum, a maximum or an absolute value; and
+// one on a single bit, which is seldom predictable, by computing both arms.
 void make_selects(arena *scratch, ir_function *function);
 
 // ---- values.c --------------------------------------------------------------
@@ -78,6 +80,8 @@ void reuse_values(arena *scratch, ir_function *function);
 // again now; otherwise NULL.
 typedef struct knowledge knowledge;
 const ir_instruction *definition_of(const knowledge *known, ir_value value);
+
+bool is_used_once(const knowledge *known, ir_value value);
 
 // Makes an instruction simpler, if it can, and returns whether it did.
 bool fold(ir_module *module, const knowledge *known, ir_block *block,

@@ -9,6 +9,13 @@
 
 #include "compiler/optimise/passes.h"
 
+// Stores at different constant indices, such as to two fields, do not overlap.
+// The last place stands for any index.
+enum {
+    PLACES = 9,
+    ANY_PLACE = PLACES - 1
+};
+
 typedef struct fact {
     const ir_instruction *instruction;
     ir_value holder;
@@ -17,7 +24,7 @@ typedef struct fact {
 
 struct knowledge {
     ir_function *function;
-    const uint32_t *definitions;
+    census counts; // kept up as operands are replaced
     const dominance *tree;
     uint32_t now, block;
 
@@ -29,7 +36,7 @@ struct knowledge {
     // The times of the last changes.
     uint32_t loop_began;
     uint32_t left; // other code may have run, at a loop or a call
-    uint32_t stored[IR_REFERENCES + 1];
+    uint32_t stored[IR_REFERENCES + 1][PLACES];
     uint32_t resized;
 };
 
@@ -40,7 +47,7 @@ static uint32_t later(uint32_t a, uint32_t b)
 
 static bool is_single(const knowledge *known, ir_value value)
 {
-    return !is_variable(value) || known->definitions[value] == 1;
+    return !is_variable(value) || known->counts.definitions[value] == 1;
 }
 
 static uint32_t changed_at(const knowledge *known, ir_value value)
@@ -53,6 +60,14 @@ static uint32_t changed_at(const knowledge *known, ir_value value)
                                                 : known->loop_began);
 }
 
+static uint32_t place_of(const knowledge *known, const ir_instruction *access)
+{
+    uint32_t index = 0;
+    return is_number(known->function->module, access->in[1], &index)
+               ? index % ANY_PLACE
+               : ANY_PLACE;
+}
+
 static uint32_t memory_changed_at(const knowledge *known,
                                   const ir_instruction *instruction)
 {
@@ -62,8 +77,9 @@ static uint32_t memory_changed_at(const knowledge *known,
         return known->left;
     case IR_LOAD:
     case IR_STORE:
-        return later(later(known->left, known->resized),
-                     known->stored[instruction->detail]);
+        return later(
+            later(known->left, known->resized),
+            known->stored[instruction->detail][place_of(known, instruction)]);
     case IR_LENGTH:
         return later(known->left, known->resized);
     default:
@@ -167,8 +183,12 @@ static ir_value known_result(const knowledge *known,
     const fact *found = NULL;
     if (instruction->op == IR_GET) {
         found = &known->globals[instruction->number & known->mask];
+        // Keeping a stored value beyond its block would stop it from being
+        // computed straight into a shared global.
         if (!found->instruction ||
-            found->instruction->number != instruction->number) {
+            found->instruction->number != instruction->number ||
+            (found->instruction->op == IR_SET && found->block != known->block &&
+             is_variable(found->holder))) {
             return IR_NONE;
         }
     } else if (instruction->op != IR_MOVE &&
@@ -191,7 +211,12 @@ static void learn(knowledge *known, const ir_instruction *instruction)
     } else if (op >= IR_PUSH && op <= IR_RESIZE) {
         known->resized = known->now;
     } else if (op == IR_STORE) {
-        known->stored[instruction->detail] = known->now;
+        uint32_t place = place_of(known, instruction);
+        for (uint32_t i = 0; i < PLACES; i++) {
+            if (i == place || i == ANY_PLACE || place == ANY_PLACE) {
+                known->stored[instruction->detail][i] = known->now;
+            }
+        }
     }
     known->latest[instruction->to] = learnt;
 
@@ -206,11 +231,24 @@ static void learn(knowledge *known, const ir_instruction *instruction)
     }
 }
 
+static ir_value note_use(const knowledge *known, ir_value value, ir_value old)
+{
+    if (is_variable(value) && value != old) {
+        known->counts.uses[value]++;
+    }
+    return value;
+}
+
+bool is_used_once(const knowledge *known, ir_value value)
+{
+    return is_variable(value) && known->counts.uses[value] == 1;
+}
+
 static void improve(knowledge *known, ir_block *block,
                     ir_instruction *instruction)
 {
     each_operand (operand, instruction) {
-        *operand = original_of(known, *operand);
+        *operand = note_use(known, original_of(known, *operand), *operand);
     }
     while (fold(known->function->module, known, block, instruction)) {
     }
@@ -227,12 +265,12 @@ static void improve(knowledge *known, ir_block *block,
 void reuse_values(arena *scratch, ir_function *function)
 {
     const ir_blocks *predecessors = find_predecessors(scratch, function);
-    knowledge known = {
-        .function = function,
-        .definitions = take_census(scratch, function).definitions,
-        .tree = find_dominators(scratch, function, predecessors),
-        .latest = arena_array(scratch, fact, function->value_count),
-        .mask = 63};
+    knowledge known = {.function = function,
+                       .counts = take_census(scratch, function),
+                       .tree = find_dominators(scratch, function, predecessors),
+                       .latest =
+                           arena_array(scratch, fact, function->value_count),
+                       .mask = 63};
     // Facts are mostly of use soon after they are learnt.
     while (known.mask < 4 * function->value_count && known.mask < 4095) {
         known.mask = 2 * known.mask + 1;
@@ -242,9 +280,8 @@ void reuse_values(arena *scratch, ir_function *function)
 
     vec_each (each, &function->blocks) {
         ir_block *block = *each;
-        const ir_blocks *from = &predecessors[block->index];
         known.block = block->index;
-        if (from->count && vec_last(from)->index >= block->index) {
+        if (is_loop_head(block, predecessors)) {
             known.loop_began = known.left = ++known.now;
         }
         vec_each (instruction, &block->code) {

@@ -128,6 +128,30 @@ static ir_instruction *last_use(const ir_function *function,
     return NULL;
 }
 
+// Moves the definition of what `copy` copies down to it, if that is all the
+// same.
+static void sink_source(const ir_function *function, const ir_block *block,
+                        ir_instruction *copy)
+{
+    ir_instruction *source = copy;
+    do {
+        if (source == block->code.items || copy - source == COALESCE_REACH) {
+            return;
+        }
+    } while ((--source)->to != copy->in[0]);
+    for (const ir_instruction *at = source; at < copy; at++) {
+        unsigned effects = effects_of(function->module, at);
+        if (at == source ? effects
+                         : effects & EFFECT_LEAVES ||
+                               (at->to && count_reads(source, at->to))) {
+            return;
+        }
+    }
+    source->to = copy->to;
+    *copy = *source;
+    *source = (ir_instruction){.op = IR_NOTHING};
+}
+
 static void coalesce(const ir_function *function, const ir_block *block,
                      ir_instruction *copy, const census *counts)
 {
@@ -137,6 +161,9 @@ static void coalesce(const ir_function *function, const ir_block *block,
         source ? last_use(function, block, source, copy, counts->uses[from])
                : NULL;
     if (!last) {
+        if (counts->uses[from] == 1) {
+            sink_source(function, block, copy);
+        }
         return;
     }
     ir_value to = copy->to;
