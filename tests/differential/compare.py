@@ -87,7 +87,8 @@ class Comparison:
             return ""
         return self.difference(program, way, expected)
 
-    def reduce(self, program: Twins, way: tuple[str, ...], found: str) -> Twins:
+    def reduce(self, program: Twins, way: tuple[str, ...],
+               found: str) -> Twins:
         """Removes statements for as long as it fails in the same way."""
         symptom = found.splitlines()[0]
         for gone in reversed(program.removable):

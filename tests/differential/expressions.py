@@ -222,7 +222,8 @@ class Expressions:
             return ("{0}." + FIELDS[index][0], "Point",
                     [self.reference("Point", 0), integer(index)])
         owner = self.rng.choice([a for a in ARRAYS if ARRAYS[a] == kind])
-        counters = [each.name for each in self.variables if each.name[0] == "i"]
+        counters = [each.name for each in self.variables
+                    if each.name.startswith("i")]
         if counters and self.chance(0.25):
             name = self.rng.choice(counters)
             at = Code(name, name)

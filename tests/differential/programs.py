@@ -372,7 +372,8 @@ class Writer(Expressions):
         result = self.rng.choice(SCALARS + ("",))
         made = Function(self.global_name("f"), [each.type for each in own],
                         result, 0, recurses)
-        self.result, self.cost, self.budget = result, 1, 60 if recurses else 600
+        self.result, self.cost = result, 1
+        self.budget = 60 if recurses else 600
         mote = ", ".join(f"{each.name}: {each.type}" for each in own)
         c = ", ".join(f"{c_type(each.type)} volatile {each.name}"
                       for each in own)
@@ -416,10 +417,10 @@ class Writer(Expressions):
     def main(self) -> None:
         # With another task about, the optimiser may assume less.
         if self.chance(0.3):
-            ints = [each.name for each in self.variables if each.type == "int"]
+            ints = " + ".join(
+                each.name for each in self.variables if each.type == "int")
             with self.removable():
-                self.line(f"task spy every 1ms {{ seen = {' + '.join(ints)} }}",
-                          "")
+                self.line(f"task spy every 1ms {{ seen = {ints} }}", "")
                 self.line("var seen = 0", "")
         for _ in range(self.rng.randint(2, 4)):
             with self.removable():

@@ -276,5 +276,6 @@ type *check_call(checker *c, expr *e)
     check_arguments(c, callee, e->items, e->where);
     e->kind = callee->kind == SYMBOL_STRUCT ? EXPR_STRUCT : EXPR_CALL;
     e->symbol = callee;
+    callee->called = true;
     return callee->type;
 }

@@ -171,7 +171,7 @@ static type *check_symbol(checker *c, expr *e, symbol *found)
 static void report_no_field(checker *c, const expr *e, const type *owner)
 {
     suggestion guess = {.wrong = e->text, .length = strlen(e->text)};
-    bool shown = c->compiler->diagnostics.count < DIAGNOSTIC_LIMIT;
+    bool shown = c->compiler->error_count < DIAGNOSTIC_LIMIT;
     for (const parameter *f = owner->fields; f && shown; f = f->next) {
         suggestion_offer(&guess, f->name.text);
     }

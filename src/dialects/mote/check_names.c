@@ -91,7 +91,7 @@ symbol *checker_find_path(const checker *c, const expr *path)
 // Each search reads every name, so none is made for an error that is not shown.
 const char *checker_suggest(checker *c, const char *wrong, unsigned kinds)
 {
-    if (c->compiler->diagnostics.count >= DIAGNOSTIC_LIMIT) {
+    if (c->compiler->error_count >= DIAGNOSTIC_LIMIT) {
         return "";
     }
     suggestion guess = {.wrong = wrong, .length = strlen(wrong)};

@@ -241,6 +241,25 @@ static void check_deferred(checker *c, stmt *s)
 
 // ---- The whole -------------------------------------------------------------
 
+// Nothing calls a function for its name's sake, as C and Arduino would.
+static void check_entry_points(checker *c, stmt *s)
+{
+    static const char *const habits[] = {"main", "setup", "loop"};
+
+    if (s->kind != STMT_FUNCTION || s->symbol->called ||
+        c->unit->library_name) {
+        return;
+    }
+    for (size_t i = 0; i < COUNT_OF(habits); i++) {
+        if (strcmp(s->name.text, habits[i]) == 0) {
+            report_warning(c->compiler, s->name.where,
+                           "nothing calls '%s'; a program runs its top-level "
+                           "statements and its tasks",
+                           s->name.text);
+        }
+    }
+}
+
 // The passes find errors out of order. This sorts each file's by their place,
 // and keeps each note with what it adds to.
 static void sort_diagnostics(compiler *compiler, uint32_t first)
@@ -269,7 +288,8 @@ static void sort_diagnostics(compiler *compiler, uint32_t first)
 void program_check(program *program)
 {
     static void (*const passes[])(checker *, stmt *) = {
-        declare_type, resolve_signature, check_top_level, check_deferred};
+        declare_type, resolve_signature, check_top_level, check_deferred,
+        check_entry_points};
 
     checker c = {.program = program,
                  .compiler = program->compiler,

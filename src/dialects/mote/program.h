@@ -68,7 +68,7 @@ struct symbol {
     uint32_t parameter_count;
     // In std.mote, whether it is kept from all but libraries.
     bool hidden;
-    bool read_only, assigned;
+    bool read_only, assigned, called;
 
     // Of a local: the depth of its block, and the local that it hides.
     uint32_t depth;
