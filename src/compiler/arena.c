@@ -82,6 +82,20 @@ void arena_free(arena *arena)
     arena->total = 0;
 }
 
+void arena_reuse(arena *arena)
+{
+    arena_chunk *chunk = arena->chunks;
+    if (chunk && chunk->next) {
+        // One chunk as large as all of these will do next time.
+        size_t total = arena->total;
+        arena_free(arena);
+        add_chunk(arena, total);
+    } else if (chunk) {
+        memset(chunk->bytes, 0, chunk->used);
+        chunk->used = 0;
+    }
+}
+
 char *arena_copy(arena *arena, const void *bytes, size_t size)
 {
     char *copy = arena_alloc(arena, size + 1, 1);

@@ -33,6 +33,9 @@ void *arena_alloc(arena *arena, size_t count, size_t size);
 // Frees everything, and leaves the arena ready again.
 void arena_free(arena *arena);
 
+// The same, but keeps its memory to be used again, which is much quicker.
+void arena_reuse(arena *arena);
+
 // Copies `size` bytes and adds a NUL.
 char *arena_copy(arena *arena, const void *bytes, size_t size);
 char *arena_format(arena *arena, const char *format, ...) PRINTF_LIKE(2, 3);
@@ -62,7 +65,7 @@ char *arena_vformat(arena *arena, const char *format, va_list args)
 
 // Points `item` at each item in turn. The vector must not grow meanwhile.
 #define vec_each(item, vector)                                                 \
-    for (__typeof__(&*(vector)->items)(item) = (vector)->items;                \
+    for (__typeof__ (&*(vector)->items)(item) = (vector)->items;               \
          (item) && (item) < (vector)->items + (vector)->count; (item)++)
 
 void *vec_grow(arena *arena, void *items, uint32_t *capacity, size_t size);

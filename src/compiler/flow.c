@@ -81,13 +81,17 @@ void order_blocks(arena *scratch, ir_function *function)
 ir_blocks *find_predecessors(arena *scratch, const ir_function *function)
 {
     ir_blocks *lists = arena_array(scratch, ir_blocks, function->blocks.count);
+    size_t edges = 0;
     vec_each (block, &function->blocks) {
+        edges += successor_count(*block);
         for (uint32_t n = 0; n < successor_count(*block); n++) {
             lists[successor(*block, n)->index].capacity++;
         }
     }
+    ir_block **room = arena_array(scratch, ir_block *, edges);
     for (uint32_t i = 0; i < function->blocks.count; i++) {
-        lists[i].items = arena_array(scratch, ir_block *, lists[i].capacity);
+        lists[i].items = room;
+        room += lists[i].capacity;
     }
     vec_each (block, &function->blocks) {
         for (uint32_t n = 0; n < successor_count(*block); n++) {
@@ -96,6 +100,18 @@ ir_blocks *find_predecessors(arena *scratch, const ir_function *function)
         }
     }
     return lists;
+}
+
+bool has_loop(const ir_function *function)
+{
+    vec_each (block, &function->blocks) {
+        for (uint32_t n = 0; n < successor_count(*block); n++) {
+            if (successor(*block, n)->index <= (*block)->index) {
+                return true;
+            }
+        }
+    }
+    return false;
 }
 
 // The nearest block that dominates both. A parent comes before its children.
@@ -246,7 +262,10 @@ static void close_loop(arena *scratch, loop_nest *nest, open_loop *top)
 
 loop_nest find_loops(arena *scratch, ir_function *function)
 {
-    order_blocks(scratch, function);
+    if (!has_loop(function)) {
+        return (loop_nest){
+            .innermost = arena_array(scratch, loop *, function->blocks.count)};
+    }
     add_preheaders(scratch, function);
     const ir_blocks *predecessors = find_predecessors(scratch, function);
     uint32_t count = function->blocks.count;

@@ -27,6 +27,8 @@ void order_blocks(arena *scratch, ir_function *function);
 // edge.
 ir_blocks *find_predecessors(arena *scratch, const ir_function *function);
 
+bool has_loop(const ir_function *function);
+
 static inline bool is_loop_head(const ir_block *block,
                                 const ir_blocks *predecessors)
 {
@@ -73,7 +75,7 @@ typedef struct loop_nest {
     loop **innermost;  // for each block, by index; or NULL
 } loop_nest;
 
-// Orders the function, and adds a preheader to each loop that can have one.
+// Also adds a preheader to each loop that can have one.
 loop_nest find_loops(arena *scratch, ir_function *function);
 
 // How often a block runs, as a guess from its loops.

@@ -101,6 +101,8 @@ struct ir_function {
     uint32_t callers, tasks;
     bool in_cycle; // one of its calls leads back to it
 
+    uint32_t inlining_depth; // of the deepest body that has been copied in
+
     // Values that are globals too, from `first_shared` on. See share.c.
     ir_value first_shared;
     uint32_t shared_count;
@@ -168,6 +170,7 @@ typedef vec(ir_function *) ir_functions;
 struct ir_module {
     compiler *compiler;
     arena *arena;
+    arena scratch; // for one pass at a time
     ir_functions functions;
     vec(ir_global *) globals;
     vec(ir_global *) exports;

@@ -35,7 +35,7 @@ const vm_program *inspect_image(arena *arena, const image *image,
     // No honest image has tables that are this much larger than itself.
     const size_t most = 16 * image->size + (1 << 20);
     const mote_host host = {.find_native = any_native};
-    for (size_t size = 2 * sizeof(mote_vm) + sizeof(vm_program);;) {
+    for (size_t size = image->size / 4 + 4096;;) {
         mote_vm *vm = mote_init(arena_alloc(arena, size, 1), size, &host);
         *status = mote_check(vm, image->bytes, image->size, report);
         size += report->detail;

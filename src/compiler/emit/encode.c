@@ -398,18 +398,18 @@ static uint32_t first_location(const ir_function *function)
 
 void encode_function(emitter *emitter, ir_function *function, section *to)
 {
-    arena scratch = {0};
-    loop_nest nest = find_loops(&scratch, function);
-    select_instructions(&scratch, emitter, function, &nest);
-    assembly assembly = {.scratch = &scratch,
+    arena *scratch = &emitter->module->scratch;
+    loop_nest nest = find_loops(scratch, function);
+    select_instructions(scratch, emitter, function, &nest);
+    assembly assembly = {.scratch = scratch,
                          .emitter = emitter,
                          .function = function,
                          .allocation =
-                             allocate_registers(&scratch, function, &nest),
+                             allocate_registers(scratch, function, &nest),
                          .section = to,
                          .location = first_location(function)};
     assembly.clears =
-        find_clears(&scratch, emitter, function, &assembly.allocation);
+        find_clears(scratch, emitter, function, &assembly.allocation);
 
     skip_vanished_blocks(&assembly, function);
 
@@ -435,5 +435,5 @@ void encode_function(emitter *emitter, ir_function *function, section *to)
         assembly.estimates = assembly.starts;
         put_function(&assembly);
     }
-    arena_free(&scratch);
+    arena_reuse(scratch);
 }

@@ -25,8 +25,8 @@ static bool needs_heap(const ir_module *module,
 
 static void study_function(emitter *emitter, const ir_function *function)
 {
-    arena scratch = {0};
-    const uint32_t *uses = take_census(&scratch, function).uses;
+    arena *scratch = &emitter->module->scratch;
+    const uint32_t *uses = take_census(scratch, function).uses;
     routine *self = &emitter->routines[function->number];
     self->recurses = function->in_cycle;
     vec_each (block, &function->blocks) {
@@ -41,7 +41,7 @@ static void study_function(emitter *emitter, const ir_function *function)
             }
         }
     }
-    arena_free(&scratch);
+    arena_reuse(scratch);
 }
 
 static bool find_collects(const emitter *emitter, const ir_function *function)
@@ -262,7 +262,7 @@ static buffer write_image(emitter *emitter, image_lines *lines)
     return whole.code;
 }
 
-image *image_from_module(ir_module *module)
+static image *emit_module(ir_module *module)
 {
     arena *arena = module->arena;
     uint32_t errors_before = module->compiler->error_count;
@@ -295,5 +295,12 @@ image *image_from_module(ir_module *module)
     vec_each (task, &module->tasks) {
         vec_push(arena, &result->task_names, task->name);
     }
+    return result;
+}
+
+image *image_from_module(ir_module *module)
+{
+    image *result = emit_module(module);
+    arena_free(&module->scratch);
     return result;
 }

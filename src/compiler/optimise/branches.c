@@ -22,8 +22,9 @@ static void end_with(arena *arena, ir_block *block, const ir_block *tail)
     set_targets(arena, block, tail->targets, tail->target_count);
 }
 
-void thread_branches(arena *scratch, ir_function *function)
+bool thread_branches(arena *scratch, ir_function *function)
 {
+    bool changed = false;
     const ir_blocks *predecessors = find_predecessors(scratch, function);
     vec_each (each, &function->blocks) {
         ir_block *block = *each;
@@ -40,9 +41,13 @@ void thread_branches(arena *scratch, ir_function *function)
         if (last->to && last->to == test->in[0] &&
             (decides || test->op == IR_RETURN)) {
             end_with(function->module->arena, block, next);
+            changed = true;
         }
     }
-    order_blocks(scratch, function);
+    if (changed) {
+        order_blocks(scratch, function);
+    }
+    return changed;
 }
 
 // A task gives way at the backward jump, which rotation puts between the test
@@ -77,8 +82,12 @@ static bool is_rotated(const ir_function *function, const loop *loop)
                                        foot->targets[1]->index > loop->last);
 }
 
-void rotate_loops(arena *scratch, ir_function *function)
+bool rotate_loops(arena *scratch, ir_function *function)
 {
+    if (!has_loop(function)) {
+        return false;
+    }
+    bool changed = false;
     arena *arena = function->module->arena;
     loop_nest nest = find_loops(scratch, function);
     uint32_t count = function->blocks.count;
@@ -91,7 +100,11 @@ void rotate_loops(arena *scratch, ir_function *function)
             copies[head->index] = jump_block(arena, head, head->handler);
             end_with(arena, copies[head->index], head);
             vec_push(scratch, &after[(*each)->last], copies[head->index]);
+            changed = true;
         }
+    }
+    if (!changed) {
+        return false;
     }
     ir_blocks blocks = {0};
     vec_each (each, &function->blocks) {
@@ -109,7 +122,7 @@ void rotate_loops(arena *scratch, ir_function *function)
     }
     function->blocks = blocks;
     order_blocks(scratch, function);
-    tidy_blocks(scratch, function);
+    return true;
 }
 
 static bool is_loop_foot(const ir_module *module, const ir_block *block)
@@ -122,7 +135,7 @@ static bool is_loop_foot(const ir_module *module, const ir_block *block)
            !effects_of(module, &block->code.items[block->code.count / 2]);
 }
 
-void copy_loop_feet(ir_function *function)
+void copy_loop_feet(arena *scratch, ir_function *function)
 {
     vec_each (each, &function->blocks) {
         ir_block *block = *each;
@@ -133,6 +146,7 @@ void copy_loop_feet(ir_function *function)
             end_with(function->module->arena, block, foot);
         }
     }
+    order_blocks(scratch, function);
 }
 
 // The ending of a block, if it tests a value for being equal to a number.

@@ -131,7 +131,7 @@ static ir_value result_of(arm side)
     return side.count ? side.code[side.count - 1].to : IR_NONE;
 }
 
-static void straighten(choice *c, const census *counts)
+static bool straighten(choice *c, const census *counts)
 {
     ir_value other = result_of(c->yes);
     c->result = c->no.count ? result_of(c->no) : other;
@@ -140,7 +140,7 @@ static void straighten(choice *c, const census *counts)
         (other && other != c->result) || counts->definitions[c->result] < 2 ||
         c->yes.count + c->no.count > WORK_LIMIT ||
         !(find_extreme(c, &instead) || find_selection(c, &instead))) {
-        return;
+        return false;
     }
     arena *arena = c->function->module->arena;
     instead.to = c->result;
@@ -148,17 +148,19 @@ static void straighten(choice *c, const census *counts)
     append_instruction(arena, c->block, instead);
     *ending_of(c->block) = (ir_instruction){.op = IR_JUMP};
     set_targets(arena, c->block, &c->yes.join, 1);
+    return true;
 }
 
-void make_selects(arena *scratch, ir_function *function)
+bool make_selects(arena *scratch, ir_function *function)
 {
+    bool changed = false;
     const ir_module *module = function->module;
     const ir_blocks *predecessors = find_predecessors(scratch, function);
     census counts = take_census(scratch, function);
     vec_each (each, &function->blocks) {
         ir_block *block = *each;
         if (ending_of(block)->op == IR_BRANCH) {
-            straighten(
+            changed |= straighten(
                 &(choice){
                     function, block,
                     arm_of(module, block->targets[0], predecessors, &counts),
@@ -167,5 +169,8 @@ void make_selects(arena *scratch, ir_function *function)
                 &counts);
         }
     }
-    order_blocks(scratch, function);
+    if (changed) {
+        order_blocks(scratch, function);
+    }
+    return changed;
 }

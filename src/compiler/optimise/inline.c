@@ -5,8 +5,7 @@
 
 // Sizes, in instructions.
 enum {
-    // A function with one caller moves into it, since that adds no code. The
-    // limit keeps a long chain of them from being copied over and over.
+    // A function with one caller moves into it, since that adds no code.
     SOLE_CALLEE_SIZE = 400,
     // Others are copied if they are about as small as a call, or, where speed
     // counts for more, somewhat larger.
@@ -17,6 +16,11 @@ enum {
     RECURSIVE_SIZE = 24,
     // How much copies may add to a function, beyond doubling it.
     GROWTH = 600
+};
+
+// Keeps a long chain of calls from being copied over and over.
+enum {
+    DEPTH_LIMIT = 5
 };
 
 typedef struct inliner {
@@ -31,18 +35,6 @@ typedef struct inliner {
 static uint32_t size_up_to(const ir_function *function, uint32_t limit)
 {
     return function->blocks.count > limit ? limit + 1 : function_size(function);
-}
-
-static bool has_loop(const ir_function *function)
-{
-    vec_each (block, &function->blocks) {
-        for (uint32_t n = 0; n < successor_count(*block); n++) {
-            if (successor(*block, n)->index <= (*block)->index) {
-                return true;
-            }
-        }
-    }
-    return false;
 }
 
 // The function whose body should replace a call; or NULL.
@@ -62,6 +54,7 @@ static const ir_function *body_for(inliner *in, const ir_instruction *call,
     uint32_t size = size_up_to(callee, limit);
     // Whether a loop lets other tasks in depends on the function that it is in.
     if (callee->in_cycle || size > limit ||
+        callee->inlining_depth >= DEPTH_LIMIT ||
         ((callee->flags ^ in->caller->flags) & IR_ATOMIC &&
          !has_one_task(module) && has_loop(callee))) {
         return NULL;
@@ -130,6 +123,9 @@ static ir_block *splice(inliner *in, ir_block *block,
     arena *arena = module->arena;
     ir_value base = in->caller->value_count - 1;
     in->caller->value_count += callee->value_count - 1;
+    if (in->caller->inlining_depth <= callee->inlining_depth) {
+        in->caller->inlining_depth = callee->inlining_depth + 1;
+    }
     ir_block **copies = copy_blocks(in->scratch, callee);
     ir_block *after = arena_new(arena, ir_block);
     after->handler = block->handler;

@@ -6,9 +6,16 @@ typedef void pass(arena *scratch, ir_function *function);
 
 static void run(pass *each, ir_function *function)
 {
-    arena scratch = {0};
-    each(&scratch, function);
-    arena_free(&scratch);
+    each(&function->module->scratch, function);
+    arena_reuse(&function->module->scratch);
+}
+
+// For a pass that says whether it changed anything.
+static bool try(bool (*each)(arena *, ir_function *), ir_function *function)
+{
+    bool changed = each(&function->module->scratch, function);
+    arena_reuse(&function->module->scratch);
+    return changed;
 }
 
 // Ends the blocks that a front end left open, and adds an entry block that has
@@ -56,45 +63,46 @@ static void simplify(ir_function *function)
     run(tidy_blocks, function);
 }
 
-// What is done before a function is inlined into others.
-static void improve(ir_function *function)
+// Tidies up after a pass that has moved or copied blocks.
+static void resimplify(ir_function *function)
 {
     run(tidy_blocks, function);
     run(localise_values, function);
     simplify(function);
-    arena scratch = {0};
-    if (inline_calls(&scratch, function)) {
-        run(tidy_blocks, function);
-        simplify(function);
+}
+
+// What is done before a function is inlined into others.
+static void improve(ir_function *function)
+{
+    resimplify(function);
+    if (try(inline_calls, function)) {
+        resimplify(function);
     }
-    arena_free(&scratch);
-    run(thread_branches, function);
-    run(rotate_loops, function);
-    run(localise_values, function);
-    simplify(function);
+    bool threaded = try(thread_branches, function);
+    if (try(rotate_loops, function) || threaded) {
+        resimplify(function);
+    }
 }
 
 // What is done once the whole program is known in its improved form.
 static void finish(ir_function *function)
 {
     ir_module *module = function->module;
-    run(reuse_values, function);
-    run(hoist_invariants, function);
+    if (has_loop(function)) {
+        run(reuse_values, function);
+        run(hoist_invariants, function);
+    }
     if (function == module->tasks.items[0].entry && function->tasks == 1) {
         run(share_globals, function);
     }
     simplify(function);
-    if (favours_speed(module)) {
-        run(make_selects, function);
-        run(tidy_blocks, function);
-        run(localise_values, function);
-        simplify(function);
+    if (favours_speed(module) && try(make_selects, function)) {
+        resimplify(function);
     }
     run(coalesce_copies, function);
     run(make_switches, function);
-    run(tidy_blocks, function);
-    if (favours_speed(module)) {
-        copy_loop_feet(function);
+    if (favours_speed(module) && has_loop(function)) {
+        run(copy_loop_feet, function);
     }
 }
 

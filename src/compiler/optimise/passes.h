@@ -1,5 +1,6 @@
 // The optimiser's passes. Each takes time in proportion to its function, keeps
 // its working data in `scratch`, and expects and leaves the blocks in order.
+// One that returns a bool says whether it changed anything.
 
 #ifndef MOTE_COMPILER_OPTIMISE_PASSES_H
 #define MOTE_COMPILER_OPTIMISE_PASSES_H
@@ -39,13 +40,13 @@ void tidy_blocks(arena *scratch, ir_function *function);
 // ---- branches.c ------------------------------------------------------------
 
 // Has a block that sets a flag test it too, rather than jump to the test.
-void thread_branches(arena *scratch, ir_function *function);
+bool thread_branches(arena *scratch, ir_function *function);
 
 // Moves the test of a `while` loop to its foot, which saves a jump each turn.
-void rotate_loops(arena *scratch, ir_function *function);
+bool rotate_loops(arena *scratch, ir_function *function);
 
 // Replaces a jump to the foot of a loop with a copy of that.
-void copy_loop_feet(ir_function *function);
+void copy_loop_feet(arena *scratch, ir_function *function);
 
 // Turns `if x == 0 ... else if x == 1 ...` into a table.
 void make_switches(arena *scratch, ir_function *function);
@@ -54,7 +55,7 @@ void make_switches(arena *scratch, ir_function *function);
 
 // Replaces a short `if` that is a minimum, a maximum or an absolute value; and
 // one on a single bit, which is seldom predictable, by computing both arms.
-void make_selects(arena *scratch, ir_function *function);
+bool make_selects(arena *scratch, ir_function *function);
 
 // ---- values.c --------------------------------------------------------------
 
@@ -92,7 +93,6 @@ bool fold(ir_module *module, const knowledge *known, ir_block *block,
 // Moves what does not change out of loops.
 void hoist_invariants(arena *scratch, ir_function *function);
 
-// Returns whether it inlined anything.
 bool inline_calls(arena *scratch, ir_function *function);
 
 // Puts the globals that task 0 uses most into its own registers.

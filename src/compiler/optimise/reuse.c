@@ -270,16 +270,18 @@ void reuse_values(arena *scratch, ir_function *function)
                        .tree = find_dominators(scratch, function, predecessors),
                        .latest =
                            arena_array(scratch, fact, function->value_count),
-                       .mask = 63};
+                       .mask = 15};
     // Facts are mostly of use soon after they are learnt.
-    while (known.mask < 4 * function->value_count && known.mask < 4095) {
+    while (known.mask < 2 * function->value_count && known.mask < 4095) {
         known.mask = 2 * known.mask + 1;
     }
     known.globals = arena_array(scratch, fact, known.mask + 1);
     known.expressions = arena_array(scratch, fact, known.mask + 1);
 
+    bool decided = false; // which way some branch goes
     vec_each (each, &function->blocks) {
         ir_block *block = *each;
+        uint32_t targets = block->target_count;
         known.block = block->index;
         if (is_loop_head(block, predecessors)) {
             known.loop_began = known.left = ++known.now;
@@ -289,9 +291,12 @@ void reuse_values(arena *scratch, ir_function *function)
             improve(&known, block, instruction);
             learn(&known, instruction);
         }
+        decided |= block->target_count != targets;
     }
     vec_each (block, &function->blocks) {
         compact_block(*block);
     }
-    order_blocks(scratch, function);
+    if (decided) {
+        order_blocks(scratch, function);
+    }
 }

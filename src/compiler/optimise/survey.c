@@ -113,10 +113,10 @@ static void survey_instruction(surveyor *survey, const ir_function *function,
 
 void survey_module(ir_module *module)
 {
-    arena scratch = {0};
-    link_functions(&scratch, module);
+    arena *scratch = &module->scratch;
+    link_functions(scratch, module);
 
-    surveyor survey = {.scratch = &scratch, .module = module};
+    surveyor survey = {.scratch = scratch, .module = module};
     vec_each (object, &module->objects) {
         (*object)->linked = false;
         (*object)->escapes = false;
@@ -151,5 +151,5 @@ void survey_module(ir_module *module)
                         !(object->escapes &&
                           survey.resizes_unknown[object->elements == IR_BYTES]);
     }
-    arena_free(&scratch);
+    arena_reuse(scratch);
 }

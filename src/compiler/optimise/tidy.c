@@ -18,8 +18,9 @@ static bool only_jumps(const ir_block *block)
 }
 
 // Points every edge past the blocks that only jump.
-static void skip_empty_blocks(arena *scratch, ir_function *function)
+static bool skip_empty_blocks(arena *scratch, ir_function *function)
 {
+    bool changed = false;
     uint32_t count = function->blocks.count;
     ir_block **final = arena_array(scratch, ir_block *, count);
     // From the last, so that a run of forward jumps is followed once.
@@ -35,7 +36,9 @@ static void skip_empty_blocks(arena *scratch, ir_function *function)
         ir_block *block = *each;
         bool all_alike = true;
         for (uint32_t n = 0; n < block->target_count; n++) {
-            block->targets[n] = final[block->targets[n]->index];
+            ir_block *target = final[block->targets[n]->index];
+            changed |= target != block->targets[n];
+            block->targets[n] = target;
             all_alike &= block->targets[n] == block->targets[0];
         }
         if (all_alike && block->target_count) {
@@ -45,8 +48,10 @@ static void skip_empty_blocks(arena *scratch, ir_function *function)
         }
         if (block->handler && !may_throw(function->module, block)) {
             block->handler = NULL;
+            changed = true;
         }
     }
+    return changed;
 }
 
 static bool can_join(const ir_block *block, const ir_block *next,
@@ -56,8 +61,9 @@ static bool can_join(const ir_block *block, const ir_block *next,
            block->handler == next->handler;
 }
 
-static void join_blocks(arena *scratch, ir_function *function)
+static bool join_blocks(arena *scratch, ir_function *function)
 {
+    bool changed = false;
     const ir_blocks *predecessors = find_predecessors(scratch, function);
     bool *joined = arena_array(scratch, bool, function->blocks.count);
     vec_each (each, &function->blocks) {
@@ -66,6 +72,7 @@ static void join_blocks(arena *scratch, ir_function *function)
                can_join(block, block->targets[0], predecessors)) {
             const ir_block *next = block->targets[0];
             joined[next->index] = true;
+            changed = true;
             block->code.count--;
             vec_each (instruction, &next->code) {
                 vec_push(function->module->arena, &block->code, *instruction);
@@ -74,12 +81,15 @@ static void join_blocks(arena *scratch, ir_function *function)
             block->target_count = next->target_count;
         }
     }
+    return changed;
 }
 
 void tidy_blocks(arena *scratch, ir_function *function)
 {
-    skip_empty_blocks(scratch, function);
-    order_blocks(scratch, function);
-    join_blocks(scratch, function);
-    order_blocks(scratch, function);
+    if (skip_empty_blocks(scratch, function)) {
+        order_blocks(scratch, function);
+    }
+    if (join_blocks(scratch, function)) {
+        order_blocks(scratch, function);
+    }
 }
