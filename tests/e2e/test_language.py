@@ -1,0 +1,86 @@
+"""The parts of the Mote language that need pins, other programs or C."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+
+MOTE = os.environ["MOTE"]
+ROOT = Path(__file__).resolve().parents[2]
+
+
+class Language(unittest.TestCase):
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder = Path(folder.name)
+
+    def write(self, name, text):
+        path = self.folder / name
+        path.write_text(text, encoding="utf-8")
+        return path
+
+    def run_mote(self, *arguments):
+        return subprocess.run([MOTE, "run", "--fast", *arguments], timeout=60,
+                              capture_output=True, encoding="utf-8")
+
+    def output(self, *arguments):
+        run = self.run_mote(*arguments)
+        self.assertEqual((run.returncode, run.stderr), (0, ""))
+        return run.stdout.splitlines()
+
+    def test_handlers_see_their_edges(self):
+        program = self.write("edges.mote", """
+            var button = 2
+            on rising(button) { print("rising") }
+            on falling(button) { print("falling"); return }
+            on change(button) { print("change") }
+            on change(3) { print("other pin") }
+        """)
+        inputs = self.write("in", "10 pin 2 1\n20 pin 2 0\n30 pin 2 1\n")
+        self.assertEqual(
+            self.output(program, "--input", inputs, "--for", "1s"),
+            ["rising", "change", "falling", "change", "rising", "change"])
+
+    def test_events_reach_other_programs(self):
+        declaration = "event said(word: string, n: int)\n"
+        listener = self.write(
+            "listener.mote", declaration + "on said(w, n) { print(w, n) }")
+        talker = self.write(
+            "talker.mote",
+            declaration + 'for i in 0..9 { emit said("w{i}", i) }')
+        self.assertEqual(self.output(talker, listener),
+                         [f"w{i} {i}" for i in range(9)])
+
+    def test_a_fault_names_each_file_and_line(self):
+        self.write("motor.mote",
+                   "fn ratio(n: int) -> int {\n    return 1 / n\n}\n")
+        run = self.run_mote(self.write(
+            "robot.mote",
+            'import "motor.mote"\nfn drive() {\n    print(motor.ratio(0))\n}\n'
+            "task t {\n    drive()\n}\n"))
+        self.assertEqual(run.returncode, 70)
+        self.assertRegex(
+            run.stderr, r"(?s)motor\.mote:2:.*DivideByZero.*robot\.mote:3:"
+                        r".*robot\.mote:6:")
+
+    def test_the_examples_run(self):
+        examples = sorted((ROOT / "examples").glob("*.mote"))
+        self.assertTrue(examples)
+        inputs = self.write("in", "100 pin 2 0\n200 pin 2 1\n")
+        for example in examples:
+            with self.subTest(example.name):
+                self.assertTrue(self.output(example, "--for", "2s", "--input",
+                                            inputs, "--trace", "-"))
+
+    def test_random_programs_agree_with_c(self):
+        run = subprocess.run(
+            [sys.executable, ROOT / "tests/differential/compare.py", MOTE],
+            capture_output=True, text=True, timeout=600)
+        self.assertEqual(run.returncode, 0, run.stdout + run.stderr)
+
+
+if __name__ == "__main__":
+    unittest.main()
