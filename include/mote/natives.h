@@ -1,0 +1,155 @@
+// The standard natives: pins, the LED strip, printing, maths and the rest of
+// the library, over a board. Like the VM they are freestanding, and have no
+// global state. A host does this:
+//
+//     mote_host host = {&natives, mote_natives_find, NULL, NULL};
+//     mote_vm *vm = mote_init(buffer, sizeof buffer, &host);
+//     mote_natives_init(&natives, vm, &board, write_output);
+//     ...
+//     for (;;) {
+//         mote_natives_poll(&natives);
+//         sleep_ms(mote_step(vm, clock_ms(), budget));
+//     }
+//
+// The natives are the VM's context. A host with state of its own makes them the
+// first member of its struct.
+
+#ifndef MOTE_NATIVES_H
+#define MOTE_NATIVES_H
+
+#include "board.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+// Groups that a small board can leave out, to save their flash. Besides, those
+// with a `float` follow MOTE_FLOATS, and those that make a string MOTE_HEAP.
+
+// exp, log, log10, pow, tan, asin, acos, atan and atan2.
+#ifndef MOTE_NATIVES_RARE_MATH
+#define MOTE_NATIVES_RARE_MATH 1
+#endif
+
+#ifndef MOTE_NATIVES_I2C
+#define MOTE_NATIVES_I2C (!MOTE_SMALL)
+#endif
+
+// Wi-Fi, pin.function, sys.info and sys.debug.
+#ifndef MOTE_NATIVES_SYSTEM
+#define MOTE_NATIVES_SYSTEM (!MOTE_SMALL)
+#endif
+
+// How many tasks can watch a pin at once, up to 255. One more gets OutOfMemory.
+#ifndef MOTE_WATCHERS
+#define MOTE_WATCHERS (MOTE_SMALL ? 4 : SIZE_MAX <= UINT32_MAX ? 32 : 255)
+#endif
+
+// Counts the edges that wait for a task. The processor must read and write it
+// in one go.
+#if MOTE_SMALL
+typedef uint8_t mote_edge_count;
+#else
+typedef uint16_t mote_edge_count;
+#endif
+
+// Its fields are private.
+typedef struct mote_watcher {
+    // 0 while the watcher is free. mote_natives_edge() writes only `seen`.
+    volatile uint8_t edges, pin;
+    volatile mote_edge_count seen, taken;
+    uint8_t task;
+#if MOTE_PROGRAMS > 1
+    mote_program program;
+#endif
+} mote_watcher;
+
+// A native of the host's own. The signature is held in place so that one
+// MOTE_ROM, or PROGMEM in a sketch, puts a whole table into flash.
+typedef struct mote_own_native {
+    char signature[MOTE_SMALL ? 30 : 64];
+    mote_native function;
+} mote_own_native;
+
+// Takes what a program prints. `context` is the VM's, and so the natives.
+typedef void (*mote_output)(void *context, mote_program program,
+                            const uint8_t *bytes, mote_size size);
+
+// Hands over the next line of input without its line end, or an empty one once
+// the input has ended. It need stay valid only until the step ends or this is
+// called again. Returns false if none has come: call mote_wake() when one has.
+typedef bool (*mote_input)(void *context, const uint8_t **line,
+                           mote_size *size);
+
+typedef struct mote_natives {
+    // Set these, if you wish, after mote_natives_init().
+
+    // A table that ends with a NULL function, and is searched first.
+    const MOTE_ROM mote_own_native *own;
+    // Any value will do. The same seed gives the same numbers on every board.
+    uint32_t seed;
+#if MOTE_HEAP
+    // With none, the input has ended.
+    mote_input input;
+#endif
+
+    // The rest is private.
+    mote_vm *vm;
+    const MOTE_ROM mote_board *board;
+    mote_output output;
+    volatile uint32_t dropped_edges;
+    volatile bool stirred;
+    // Which program has left a signal running on each pin.
+#if MOTE_PROGRAMS > 1
+    uint8_t owners[MOTE_PINS];
+#else
+    uint8_t owned[(MOTE_PINS + 7) / 8];
+#endif
+    // No watcher from this index on has been used.
+    volatile uint8_t watcher_count;
+    mote_watcher watchers[MOTE_WATCHERS];
+} mote_natives;
+
+// `board` is not copied. Call this before loading a program.
+void mote_natives_init(mote_natives *natives, mote_vm *vm,
+                       const MOTE_ROM mote_board *board, mote_output output);
+
+// A mote_host's `find_native`.
+mote_native mote_natives_find(void *context, const char *signature);
+
+// The signatures that mote_natives_find() knows, from index 0; NULL past the
+// last.
+const MOTE_ROM char *mote_natives_signature(const mote_natives *natives,
+                                            mote_size index);
+
+// Ends a program's PWM, servo pulses, tones and watching. Call it when the
+// program is stopped, replaced or has faulted.
+void mote_natives_release(mote_natives *natives, mote_program program);
+
+// Reports that a pin has changed to `level`. On a processor with one core it
+// may be called from an interrupt, so a port needs no queue of its own.
+void mote_natives_edge(mote_natives *natives, uint8_t pin, bool level);
+
+// Whether an edge awaits mote_natives_poll(). If so, do not sleep.
+static inline bool mote_natives_pending(const mote_natives *natives)
+{
+    return natives->stirred;
+}
+
+// Wakes the tasks whose edges have come. Call it before each step.
+static inline void mote_natives_poll(mote_natives *natives)
+{
+    if (natives->stirred) {
+        natives->stirred = false;
+        mote_wake(natives->vm);
+    }
+}
+
+// How many edges were lost because their task had too many waiting.
+uint32_t mote_natives_dropped_edges(const mote_natives *natives);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
