@@ -339,6 +339,9 @@ bool mote_control_task(mote_vm *vm, mote_program program, uint32_t task,
 mote_program mote_caller(const mote_vm *vm);
 uint8_t mote_calling_task(const mote_vm *vm);
 
+// The `now_ms` of the step that is under way.
+uint32_t mote_now(const mote_vm *vm);
+
 // Return this to finish the call and put its task to sleep for `ms`.
 mote_outcome mote_sleep(mote_vm *vm, uint32_t ms);
 

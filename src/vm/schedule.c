@@ -180,6 +180,11 @@ uint8_t mote_calling_task(const mote_vm *vm)
     return (uint8_t)(vm->task - vm->program->tasks);
 }
 
+uint32_t mote_now(const mote_vm *vm)
+{
+    return vm->now;
+}
+
 mote_outcome mote_sleep(mote_vm *vm, uint32_t ms)
 {
     vm->task->wait = ms ? MOTE_TASK_SLEEPING : MOTE_TASK_READY;
