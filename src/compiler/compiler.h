@@ -57,6 +57,8 @@ typedef struct compiler {
 
     // The MOTE_FEATURE_ bits of the VM that the image is for.
     unsigned features;
+    // The bytes in that VM's buffer, by which to size pools; 0 if unknown.
+    size_t memory;
     // Leaves the optimiser out, so that its results can be compared.
     bool unoptimised;
     // The files named together on the command line, this one among them.
