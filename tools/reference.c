@@ -1,5 +1,6 @@
 // Prints docs/instructions.md, from the VM's instruction table.
 
+#include "compiler/unicode.h"
 #include "vm/opcodes.h"
 
 #include <stdio.h>
@@ -10,7 +11,7 @@ static void print_row(int number, const char *name, const char *operands,
 {
     printf("| %d | `", number);
     for (const char *c = name; *c; c++) {
-        putchar(*c >= 'A' && *c <= 'Z' ? *c - 'A' + 'a' : *c);
+        putchar(ascii_lower(*c));
     }
     // The operands are spelt "(R, R)", or "(_)" if there are none.
     int letters = operands[1] == '_' ? 0 : (int)strlen(operands) - 2;

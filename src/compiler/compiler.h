@@ -67,6 +67,7 @@ typedef struct compiler {
 
     vec(diagnostic) diagnostics;
     uint32_t error_count;
+    bool dropping; // the last diagnostic was not kept, so nor are its notes
 } compiler;
 
 #endif

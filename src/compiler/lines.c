@@ -4,6 +4,7 @@
 
 #include "compiler/diagnostics.h"
 #include "compiler/graph.h"
+#include "compiler/inspect.h"
 #include "compiler/source.h"
 
 static bool is_users(span where)
@@ -54,8 +55,8 @@ bool on_same_line(const ir_module *module, uint32_t a, uint32_t b)
     const source *file = left->where.source;
     return left == right ||
            (file && file == right->where.source && !file->binary &&
-            source_position(file, left->where.offset).line ==
-                source_position(file, right->where.offset).line);
+            source_line(file, left->where.offset) ==
+                source_line(file, right->where.offset));
 }
 
 void image_frames_at(arena *arena, const image *image, uint32_t offset,
@@ -101,6 +102,14 @@ static void write_chain(arena *arena, const image_frames *frames, bool cut,
     }
 }
 
+static uint32_t code_start(arena *arena, const image *image)
+{
+    mote_status status = MOTE_OK;
+    mote_report report;
+    const vm_program *program = inspect_image(arena, image, &status, &report);
+    return program ? (uint32_t)(program->code - image->bytes) : 0;
+}
+
 void image_write_fault(arena *arena, const image *image, const char *path,
                        const mote_fault *fault, const char *message, buffer *to)
 {
@@ -121,7 +130,9 @@ void image_write_fault(arena *arena, const image *image, const char *path,
         write_chain(arena, &frames, fault->depth >= MOTE_CHAIN_DEPTH, to);
         return;
     }
-    buffer_format(arena, to, "%s: ", path);
+    // With no lines, the place is the byte of the image.
+    error.where.source = &(source){.path = path, .binary = true};
+    error.where.offset = code_start(arena, image) + fault->chain[0];
     diagnostic_write(arena, to, &error);
     for (uint8_t i = 0; i < fault->depth && i < MOTE_CHAIN_DEPTH; i++) {
         buffer_format(arena, to, "    at offset %u of the code\n",

@@ -5,6 +5,7 @@
 #include "compiler/instructions.h"
 #include "compiler/lines.h"
 #include "compiler/source.h"
+#include "compiler/unicode.h"
 
 #include <string.h>
 
@@ -157,7 +158,7 @@ static void write_line(lister *l, uint32_t offset, uint32_t width)
     span where = frames.items->where;
     uint32_t line = where.source->binary
                         ? where.offset
-                        : source_position(where.source, where.offset).line;
+                        : source_line(where.source, where.offset);
     if (line != l->line) {
         l->line = line;
         buffer_format(l->arena, l->to, "%*s; %s",
@@ -177,8 +178,7 @@ static void list_instruction(lister *l, uint32_t offset)
     uint32_t start = l->to->count;
     buffer_format(l->arena, l->to, "%6u  ", offset);
     for (const char *c = info->name; *c; c++) {
-        buffer_byte(l->arena, l->to,
-                    (uint8_t)(*c >= 'A' && *c <= 'Z' ? *c - 'A' + 'a' : *c));
+        buffer_byte(l->arena, l->to, (uint8_t)ascii_lower(*c));
     }
     at++;
     for (const char *letter = info->operands; operand_width(*letter);

@@ -42,6 +42,9 @@ typedef struct position {
 
 position source_position(const source *source, uint32_t offset);
 
+// The line alone, which is quick to find however long it is.
+uint32_t source_line(const source *source, uint32_t offset);
+
 // If the text at `offset` is something that people paste or type by mistake (a
 // curly quote, a non-breaking space, a typographic dash, a decimal comma), says
 // what it is and what to write; otherwise returns NULL. Ask when a lexer meets

@@ -1,0 +1,205 @@
+// Collects diagnostics, writes them with their line and a caret, and suggests
+// names.
+
+#include "compiler/diagnostics.h"
+
+#include "compiler/source.h"
+#include "compiler/unicode.h"
+
+#include <string.h>
+
+enum {
+    // The bytes of a long line that are shown on each side of the caret.
+    CONTEXT = 100,
+    MESSAGE_LIMIT = 1000, // bytes
+    NAME_LIMIT = 64       // the longest name that is compared
+};
+
+static void report(compiler *compiler, severity severity, span where,
+                   const char *format, va_list args)
+{
+    compiler->error_count += severity == SEVERITY_ERROR;
+    // Warnings may take half of the room, so that they cannot hide an error.
+    if (severity != SEVERITY_NOTE) {
+        compiler->dropping =
+            compiler->diagnostics.count >= (severity == SEVERITY_ERROR
+                                                ? DIAGNOSTIC_LIMIT
+                                                : DIAGNOSTIC_LIMIT / 2);
+    }
+    if (!compiler->dropping) {
+        const char *message = arena_vformat(&compiler->arena, format, args);
+        vec_push(&compiler->arena, &compiler->diagnostics,
+                 (diagnostic){severity, where, message});
+    }
+}
+
+#define DEFINE_REPORT(name, severity)                                          \
+    void name(compiler *compiler, span where, const char *format, ...)         \
+    {                                                                          \
+        va_list args;                                                          \
+        va_start(args, format);                                                \
+        report(compiler, severity, where, format, args);                       \
+        va_end(args);                                                          \
+    }
+
+DEFINE_REPORT(report_error, SEVERITY_ERROR)
+DEFINE_REPORT(report_warning, SEVERITY_WARNING)
+DEFINE_REPORT(report_note, SEVERITY_NOTE)
+
+// Appends text with a question mark for whatever could steer a terminal, begin
+// a line, or is not UTF-8.
+static void write_safely(arena *arena, buffer *to, const char *text,
+                         size_t size)
+{
+    const uint8_t *end = (const uint8_t *)text + size;
+    for (const uint8_t *at = (const uint8_t *)text; at < end;) {
+        const uint8_t *start = at;
+        uint32_t c = utf8_next(&at, end);
+        if ((c < ' ' && c != '\t') || (c >= 0x7F && c < 0xA0) ||
+            c == NO_CHARACTER) {
+            buffer_byte(arena, to, '?');
+        } else {
+            buffer_add(arena, to, start, (size_t)(at - start));
+        }
+    }
+}
+
+const char *span_place(arena *arena, span where)
+{
+    if (!where.source) {
+        return "mote";
+    }
+    buffer place = {0};
+    write_safely(arena, &place, where.source->path, strlen(where.source->path));
+    if (where.source->binary) {
+        buffer_format(arena, &place, ": byte %u", where.offset);
+    } else {
+        position at = source_position(where.source, where.offset);
+        buffer_format(arena, &place, ":%u:%u", at.line, at.column);
+    }
+    return (const char *)place.items;
+}
+
+static void write_excerpt(arena *arena, buffer *to, span where)
+{
+    const char *text = where.source->text;
+    uint32_t size = where.source->size;
+    uint32_t caret = where.offset < size ? where.offset : size;
+    uint32_t first = caret;
+    while (first && text[first - 1] != '\n' &&
+           (caret - first < CONTEXT || utf8_continues((uint8_t)text[first]))) {
+        first--;
+    }
+    uint32_t end = caret;
+    while (end < size && text[end] != '\n' &&
+           (end - caret < CONTEXT || utf8_continues((uint8_t)text[end]))) {
+        end++;
+    }
+    bool clipped = first && text[first - 1] != '\n';
+    buffer_format(arena, to, "    %s", clipped ? "..." : "");
+    write_safely(arena, to, text + first, end - first);
+    buffer_format(arena, to, "%s\n    %s",
+                  end < size && text[end] != '\n' ? "..." : "",
+                  clipped ? "   " : "");
+    // A tab is matched with a tab, so that its width does not matter.
+    for (uint32_t at = first; at < caret; at++) {
+        if (!utf8_continues((uint8_t)text[at])) {
+            buffer_byte(arena, to, text[at] == '\t' ? '\t' : ' ');
+        }
+    }
+    buffer_byte(arena, to, '^');
+    for (uint32_t at = caret + 1; at < end && at - caret < where.length; at++) {
+        if (!utf8_continues((uint8_t)text[at])) {
+            buffer_byte(arena, to, '~');
+        }
+    }
+    buffer_byte(arena, to, '\n');
+}
+
+void diagnostic_write(arena *arena, buffer *to, const diagnostic *diagnostic)
+{
+    static const char *const severities[] = {[SEVERITY_ERROR] = "error",
+                                             [SEVERITY_WARNING] = "warning",
+                                             [SEVERITY_NOTE] = "note"};
+    span where = diagnostic->where;
+    size_t size = strlen(diagnostic->message);
+    buffer_format(arena, to, "%s: %s: ", span_place(arena, where),
+                  severities[diagnostic->severity]);
+    write_safely(arena, to, diagnostic->message,
+                 size < MESSAGE_LIMIT ? size : MESSAGE_LIMIT);
+    buffer_format(arena, to, "%s\n", size > MESSAGE_LIMIT ? "..." : "");
+    if (where.source && !where.source->binary) {
+        write_excerpt(arena, to, where);
+    }
+}
+
+void diagnostics_write(compiler *compiler, buffer *to)
+{
+    uint32_t unshown = compiler->error_count;
+    vec_each (each, &compiler->diagnostics) {
+        diagnostic_write(&compiler->arena, to, each);
+        unshown -= each->severity == SEVERITY_ERROR;
+    }
+    if (unshown) {
+        buffer_format(&compiler->arena, to, "and %u more error%s\n", unshown,
+                      unshown == 1 ? "" : "s");
+    }
+}
+
+static unsigned least(unsigned a, unsigned b)
+{
+    return a < b ? a : b;
+}
+
+// How many letters must be added, removed, changed or swapped with the next to
+// turn one name into the other. Case does not count.
+static unsigned edit_distance(const char *a, size_t a_length, const char *b,
+                              size_t b_length)
+{
+    unsigned rows[3][NAME_LIMIT + 1];
+    for (size_t i = 0; i <= a_length; i++) {
+        unsigned *row = rows[i % 3];
+        const unsigned *above = rows[(i + 2) % 3];
+        for (size_t j = 0; j <= b_length; j++) {
+            if (!i || !j) {
+                row[j] = (unsigned)(i + j);
+                continue;
+            }
+            bool differ = ascii_lower(a[i - 1]) != ascii_lower(b[j - 1]);
+            row[j] =
+                least(above[j - 1] + differ, least(above[j], row[j - 1]) + 1);
+            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] &&
+                a[i - 2] == b[j - 1]) {
+                row[j] = least(row[j], rows[(i + 1) % 3][j - 2] + 1);
+            }
+        }
+    }
+    return rows[a_length % 3][b_length];
+}
+
+void suggestion_offer(suggestion *suggestion, const char *candidate)
+{
+    size_t length = suggestion->length;
+    size_t other = strlen(candidate);
+    // One slip in three letters, and at most three.
+    size_t allowed = least((unsigned)(length > other ? length : other) / 3, 3);
+    if (length > NAME_LIMIT || other > NAME_LIMIT || length > other + allowed ||
+        other > length + allowed ||
+        (length == other && !memcmp(suggestion->wrong, candidate, length))) {
+        return;
+    }
+    unsigned distance =
+        edit_distance(suggestion->wrong, length, candidate, other);
+    if (distance <= allowed &&
+        (!suggestion->best || distance < suggestion->distance)) {
+        suggestion->best = candidate;
+        suggestion->distance = distance;
+    }
+}
+
+const char *suggestion_text(arena *arena, const suggestion *suggestion)
+{
+    return suggestion->best
+               ? arena_format(arena, "; did you mean '%s'?", suggestion->best)
+               : "";
+}
