@@ -29,17 +29,26 @@ extern "C" {
 #define MOTE_BACKLOG (MOTE_SMALL ? 0 : SIZE_MAX <= UINT32_MAX ? 256 : 16384)
 #endif
 
+// The bytes of input that can wait for a program, and so the longest line.
+#ifndef MOTE_INPUT_SIZE
+#define MOTE_INPUT_SIZE (MOTE_SMALL ? 32 : SIZE_MAX <= UINT32_MAX ? 128 : 16384)
+#endif
+
 // What a port supplies. It is not copied, and nor is what it points to.
 typedef struct mote_port {
     // The kind of board, such as "uno".
     const char *name;
     // Its pins. The device takes care of output and input.
-    const mote_board *board;
+    const MOTE_ROM mote_board *board;
     // Where programs are saved, or NULL.
     const mote_medium *medium;
     // An elastic program gets half of the free space, so that its successor can
-    // be received while it runs, but no more than this. 0 sets no such limit.
+    // be received while it runs. Where there are several programs, it gets no
+    // more than this, unless this is 0.
     mote_size spare_limit;
+    // As in mote_natives, and in force before the saved programs start.
+    const MOTE_ROM mote_own_native *own;
+    uint32_t seed;
 } mote_port;
 
 // What the device knows of a program. Its fields are private.
@@ -57,6 +66,7 @@ typedef struct mote_device {
     mote_vm *vm;
 
     const mote_port *port;
+    mote_size memory; // the size of the VM's buffer
     mote_link *links;
     mote_store store;
     uint16_t then_ms;
@@ -70,17 +80,21 @@ typedef struct mote_device {
 
     // Why a saved program did not start, if one did not.
     uint8_t boot_status;
-    bool changed;
 
-    // Bytes printed since power-on, and how many of them nobody received.
-    uint32_t printed, unheard;
+    // Bytes printed since power-on: in all, and up to the last that was sent.
+    uint32_t printed, delivered;
     // The output notice that is being sent: whose it is, and its bytes so far.
     mote_program printer;
     uint8_t printing;
 #if MOTE_BACKLOG
-    // The end of what has been printed since anybody listened.
     uint8_t backlog[MOTE_BACKLOG];
-    mote_size backlog_size;
+#endif
+#if MOTE_HEAP
+    // The input that waits, and the link that it came from.
+    uint8_t input[MOTE_INPUT_SIZE];
+    mote_size input_start, input_end;
+    bool input_ended;
+    mote_link *typist;
 #endif
 #if MOTE_NETWORK
     // Told of each event that a program emits.
@@ -104,8 +118,8 @@ void mote_device_attach(mote_device *device, mote_link *link);
 void mote_device_detach(mote_device *device, mote_link *link);
 #endif
 
-// Answers the requests that have come, and then does as mote_step() does. With
-// a `budget` of 0 it only answers.
+// Answers the requests that have come, and then does as mote_natives_poll() and
+// mote_step() do. With a `budget` of 0 it only answers.
 uint32_t mote_device_step(mote_device *device, uint32_t now_ms,
                           mote_size budget);
 

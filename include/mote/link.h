@@ -60,7 +60,8 @@ typedef struct mote_link {
 #else
     uint32_t size;
 #endif
-    bool greeted, listening;
+    bool greeted;
+    uint8_t wants; // which notices
     // Whether a request has come since the last step, and how long the lease
     // of the last one still runs.
     bool heard;

@@ -36,7 +36,7 @@ typedef struct mote_medium {
     // Erases the page that starts at `at`, after which each of its pieces is
     // written once at most. NULL if writing needs no erasing.
     bool (*erase)(void *context, mote_size at);
-    // Makes all writes so far durable. NULL if they are already.
+    // Makes the writes to pages so far durable. NULL if they are already.
     bool (*sync)(void *context);
 } mote_medium;
 

@@ -82,6 +82,12 @@ enum {
     LINK_NEEDS_KEY = 1
 };
 
+// Bits of LINK_LISTEN's argument.
+enum {
+    LINK_WANTS_OUTPUT = 1, // and changes
+    LINK_WANTS_EVENTS = 2
+};
+
 // What LINK_READ reads.
 enum {
     LINK_VARIABLES,
@@ -89,11 +95,22 @@ enum {
     LINK_OBJECT
 };
 
-// Bits of LINK_BEGIN's and LINK_COMMIT's flags.
+// Bits of LINK_COMMIT's flags.
 enum {
     LINK_SAVE = 1,
-    LINK_LOAD_ONLY = 2,
-    LINK_EVICT = 4
+    LINK_LOAD_ONLY = 2
+};
+
+// Beside the program's number in the detail that answers LINK_COMMIT.
+enum {
+    LINK_ONE_COPY = 0x100
+};
+
+// How many signatures answer one LINK_NATIVES, and the most values in an event
+// from the computer.
+enum {
+    LINK_NATIVES_AT_ONCE = 8,
+    LINK_EVENT_VALUES = MOTE_SMALL ? 8 : 32
 };
 
 // Times in milliseconds, each since the last request on a link.

@@ -1,0 +1,153 @@
+// Joins a device to a group, through whatever MQTT client the port has. It is
+// freestanding, and needs MOTE_NETWORK, several programs and a store.
+// docs/fleet.md gives the topics and the messages. A port does this:
+//
+//     mote_fleet_init(&fleet, &device, &setup);
+//     for (;;) {
+//         if (!mqtt_connected() && mote_fleet_may_connect(&fleet) &&
+//             mqtt_connect(mote_fleet_will(&fleet), MOTE_FLEET_OFFLINE)) {
+//             mote_fleet_connected(&fleet);
+//         }
+//         mote_device_step(&device, clock_ms(), budget);
+//         mote_fleet_step(&fleet, clock_ms());
+//     }
+//
+// and passes each message that arrives to mote_fleet_receive(), between steps.
+
+#ifndef MOTE_FLEET_H
+#define MOTE_FLEET_H
+
+#include "device.h"
+
+#define MOTE_FLEET (MOTE_NETWORK && MOTE_PROGRAMS > 1)
+
+#if MOTE_FLEET
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+// How many computers can have a session at once. The next displaces the one
+// that has been silent longest.
+#ifndef MOTE_FLEET_SESSIONS
+#define MOTE_FLEET_SESSIONS (SIZE_MAX <= UINT32_MAX ? 2 : 8)
+#endif
+
+// How many exported variables are published.
+#ifndef MOTE_FLEET_EXPORTS
+#define MOTE_FLEET_EXPORTS (SIZE_MAX <= UINT32_MAX ? 16 : 256)
+#endif
+
+// The longest message that a device publishes, in bytes: 256 or more. A report
+// leaves out the programs that do not fit.
+#ifndef MOTE_FLEET_MESSAGE_SIZE
+#define MOTE_FLEET_MESSAGE_SIZE (SIZE_MAX <= UINT32_MAX ? 512 : 4096)
+#endif
+
+// The longest name of a group or a device, and the longest topic with its NUL.
+#define MOTE_FLEET_NAME_LIMIT 48
+#define MOTE_FLEET_TOPIC_SIZE 224
+
+// What the broker is to publish, retained, when the connection breaks.
+#define MOTE_FLEET_OFFLINE "offline"
+
+// What a port supplies. It is not copied, and nor is what it points to.
+typedef struct mote_fleet_setup {
+    // Letters, digits, '-', '_' and '.'.
+    const char *group, *name;
+    const mote_key *key;
+    void *context;
+    // Neither may wait for the broker, or call mote_fleet_receive(). Both may
+    // fail silently while there is no connection. QoS 0 is enough.
+    void (*publish)(void *context, const char *topic, const uint8_t *payload,
+                    size_t size, bool retain);
+    void (*subscribe)(void *context, const char *topic);
+} mote_fleet_setup;
+
+// One computer's session. Its fields are private.
+typedef struct mote_fleet_session {
+    mote_link link;
+    struct mote_fleet *fleet;
+    char id[9]; // empty while it is unused
+    uint32_t used_ms;
+} mote_fleet_session;
+
+// What a device remembers of its updates. Its fields are private.
+typedef struct mote_fleet_note {
+    // The serial numbers of the newest update that it has accepted, and of the
+    // newest that it has carried out.
+    uint64_t newest, settled;
+    uint8_t tag[8]; // the start of the newest one's
+    // What came of that, and for which program.
+    uint8_t outcome, status;
+    uint32_t detail;
+    char name[MOTE_NAME_SIZE];
+    // How long the programs on trial must run; 0 if none is on trial.
+    uint32_t trial_ms;
+} mote_fleet_note;
+
+// Its fields are private.
+typedef struct mote_fleet {
+    const mote_fleet_setup *setup;
+    const struct fleet_target *target;
+    void *context;
+    mote_store *store;
+    char address[2 * MOTE_FLEET_NAME_LIMIT + 2];
+    char will[MOTE_FLEET_TOPIC_SIZE];
+
+    // When the programs were last looked at, and the events published since.
+    uint32_t now_ms, looked_ms;
+    uint8_t events;
+    // The last try for a connection, and how long until the next.
+    uint32_t attempt_ms, wait_ms, back_off_ms;
+    bool was_connected;
+    // When the trial began, unless it begins at the next step.
+    uint32_t trial_start_ms;
+    bool trial_starts;
+
+    mote_fleet_note note;
+    bool note_read;
+    // Why the last update was ignored, or 0, and the start of its tag.
+    uint8_t ignored, ignored_tag[8];
+
+    // Checksums of what was last published, so that only changes are.
+    uint32_t report_crc, export_crcs[MOTE_FLEET_EXPORTS];
+
+    mote_fleet_session sessions[MOTE_FLEET_SESSIONS];
+    // The message being made, and the session that it is for, if any.
+    mote_fleet_session *sender;
+    size_t size;
+    uint8_t message[MOTE_FLEET_MESSAGE_SIZE];
+} mote_fleet;
+
+// Returns false if the device has no store, or a name is not as it must be.
+bool mote_fleet_init(mote_fleet *fleet, mote_device *device,
+                     const mote_fleet_setup *setup);
+
+// Ask while there is no connection: whether to try for one now. The time
+// between tries doubles up to half a minute, and differs from one device to the
+// next, so that a broker which restarts is not stormed.
+bool mote_fleet_may_connect(mote_fleet *fleet);
+
+// The topic of the connection's will.
+const char *mote_fleet_will(const mote_fleet *fleet);
+
+// Call it at each new connection.
+void mote_fleet_connected(mote_fleet *fleet);
+
+// `payload` need not last. An update comes whole in one message, so the MQTT
+// client's buffer must hold all the programs of the group.
+void mote_fleet_receive(mote_fleet *fleet, const char *topic,
+                        const uint8_t *payload, size_t size);
+
+// Call it after each mote_device_step(), connected or not. Returns how many
+// milliseconds the port may sleep.
+uint32_t mote_fleet_step(mote_fleet *fleet, uint32_t now_ms);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
+
+#endif

@@ -1,0 +1,151 @@
+// The firmware's loop: joins the VM, the natives, the links and the store.
+
+#include "device.h"
+
+#include "bytes.h"
+
+// The natives are the VM's context, and a device begins with them.
+
+static void on_event(void *context, const mote_event *event)
+{
+    mote_tell_event(context, event);
+}
+
+static void on_fault(void *context, const mote_fault *fault)
+{
+    mote_device *device = context;
+    if (mote_state_of(device->vm, fault->program) == MOTE_FAULTED) {
+        mote_natives_release(&device->natives, fault->program);
+    }
+    mote_tell_fault(device, fault);
+}
+
+bool mote_device_init(mote_device *device, void *buffer, size_t size,
+                      const mote_port *port)
+{
+    bytes_clear(device, sizeof *device);
+    device->port = port;
+    device->memory = (mote_size)size;
+    mote_host host = {device, mote_natives_find, on_event, on_fault};
+    device->vm = mote_init(buffer, size, &host);
+    if (device->vm == NULL) {
+        return false;
+    }
+    mote_natives_init(&device->natives, device->vm, port->board,
+                      mote_tell_output);
+    device->natives.own = port->own;
+    device->natives.seed = port->seed;
+#if MOTE_HEAP
+    device->natives.input = mote_input_take;
+#endif
+    mote_device_restore(device);
+    return true;
+}
+
+void mote_device_dismiss(mote_device *device, const mote_link *link)
+{
+    if (device->uploader == link) {
+        mote_upload_finish(device);
+    }
+#if MOTE_HEAP
+    if (device->typist == link) {
+        mote_input_drop(device);
+    }
+#endif
+}
+
+void mote_device_attach(mote_device *device, mote_link *link)
+{
+#if MOTE_NETWORK
+    link->next = device->links;
+    bool open = link->key == NULL;
+#else
+    bool open = true;
+#endif
+    // With no backlog, this is how a computer that resets the board by opening
+    // its port gets what the saved program prints first.
+    if (MOTE_BACKLOG == 0 && open) {
+        link->wants = LINK_WANTS_OUTPUT;
+    }
+    device->links = link;
+}
+
+#if MOTE_NETWORK
+void mote_device_detach(mote_device *device, mote_link *link)
+{
+    mote_device_dismiss(device, link);
+    for (mote_link **at = &device->links; *at != NULL; at = &(*at)->next) {
+        if (*at == link) {
+            *at = link->next;
+            break;
+        }
+    }
+}
+#endif
+
+bool mote_device_attended(const mote_device *device)
+{
+    const mote_link *link = device->links;
+    while (link != NULL && !link_is_leased(link)) {
+        link = link_after(link);
+    }
+    return link != NULL;
+}
+
+// Returns how long until a lease needs looking at.
+static uint32_t serve_links(mote_device *device, uint32_t now_ms)
+{
+    uint16_t elapsed_ms = (uint16_t)((uint16_t)now_ms - device->then_ms);
+    device->then_ms = (uint16_t)now_ms;
+    uint16_t soonest_ms = UINT16_MAX;
+    for (mote_link *link = device->links; link != NULL;
+         link = link_after(link)) {
+        mote_link_age(link, elapsed_ms);
+        mote_link_serve(link, mote_device_serve, device);
+        if (link->heard) {
+            soonest_ms = 0;
+        } else if (link->lease_ms == 0) {
+            mote_device_dismiss(device, link);
+        } else if (link->lease_ms < soonest_ms) {
+            soonest_ms = link->lease_ms;
+        }
+    }
+    return soonest_ms == UINT16_MAX ? MOTE_FOREVER : soonest_ms;
+}
+
+// Listeners ask from time to time, but need not wait for that to learn that a
+// program has ended.
+static void tell_of_endings(mote_device *device)
+{
+    bool ended = false;
+    for (mote_program program = 0; program < MOTE_PROGRAMS; program++) {
+        mote_slot *slot = &device->slots[program];
+        if (!device_has(device, program) || slot->flags != 0) {
+            continue;
+        }
+        if (mote_state_of(device->vm, program) != MOTE_RUNNING) {
+            slot->flags = SLOT_END_TOLD;
+            ended = true;
+        }
+    }
+    if (ended) {
+        mote_tell_status(device);
+    }
+}
+
+uint32_t mote_device_step(mote_device *device, uint32_t now_ms,
+                          mote_size budget)
+{
+    uint32_t wait_ms = serve_links(device, now_ms);
+    bool held = MOTE_PROGRAMS == 1 && (device->slots[0].flags & SLOT_HELD) != 0;
+    if (budget == 0 || held) {
+        return wait_ms;
+    }
+    mote_natives_poll(&device->natives);
+    uint32_t idle_ms = mote_step(device->vm, now_ms, budget);
+    mote_end_output(device);
+    if (idle_ms != 0 || MOTE_PROGRAMS > 1) {
+        tell_of_endings(device);
+    }
+    return idle_ms < wait_ms ? idle_ms : wait_ms;
+}

@@ -1,0 +1,118 @@
+// What the parts of the firmware's loop share.
+
+#ifndef MOTE_DEVICE_DEVICE_H
+#define MOTE_DEVICE_DEVICE_H
+
+#include "link.h"
+#include "mote/device.h"
+#include "store.h"
+
+// Bits of a slot's flags.
+enum {
+    // The end of the upload lets it run.
+    SLOT_HELD = 1,
+    // Listeners know that it has ended.
+    SLOT_END_TOLD = 2,
+    SLOT_JUST_FAULTED = 4,
+    // It is about to be loaded again, with memory to spare.
+    SLOT_RESERVED = 8
+};
+
+static inline bool device_has(const mote_device *device, mote_program program)
+{
+    return device->slots[program].name[0] != '\0';
+}
+
+static inline mote_link *link_after(const mote_link *link)
+{
+#if MOTE_NETWORK
+    return link->next;
+#else
+    (void)link;
+    return NULL;
+#endif
+}
+
+// The letters of a signature's parameters, one at a time. After the last comes
+// NUL for ever, and a star repeats.
+static inline const char *signature_letters(const char *signature)
+{
+    while (*signature != '\0' && *signature++ != '(') {
+    }
+    return signature;
+}
+
+static inline char signature_next(const char **letters)
+{
+    char letter = **letters;
+    *letters += letter != '\0' && letter != '*';
+    return letter;
+}
+
+// ---- device.c --------------------------------------------------------------
+
+// The computer on this link has gone: ends what it has left unfinished.
+void mote_device_dismiss(mote_device *device, const mote_link *link);
+
+// ---- input.c ---------------------------------------------------------------
+
+uint8_t mote_input_serve(mote_device *device, const link_request *request);
+void mote_input_drop(mote_device *device);
+
+// A mote_input, whose context is the device.
+bool mote_input_take(void *context, const uint8_t **line, mote_size *size);
+
+// ---- upload.c --------------------------------------------------------------
+
+// Returns MOTE_HOST if no program has this name.
+mote_program mote_device_find(const mote_device *device, const char *name);
+
+void mote_device_unload(mote_device *device, mote_program program);
+
+// Loads and starts the saved programs that are not loaded.
+void mote_device_restore(mote_device *device);
+
+// An upload: room is set aside, the image is copied to `staged`, and it is
+// committed. Any number may follow each other before they are finished.
+uint8_t mote_upload_begin(mote_device *device, mote_size size);
+uint8_t mote_upload_commit(mote_device *device, const char *name, uint8_t flags,
+                           mote_size *detail);
+
+// Starts what has been committed, and gives up what has not.
+void mote_upload_finish(mote_device *device);
+
+// Serves LINK_BEGIN to LINK_FINISH.
+uint8_t mote_upload_serve(mote_device *device, const link_request *request);
+
+// ---- requests.c ------------------------------------------------------------
+
+// A link_handler, whose context is the device.
+uint8_t mote_device_serve(void *context, const link_request *request);
+
+// ---- notices.c -------------------------------------------------------------
+
+// Sends the body of LINK_STATUS's reply.
+void mote_put_status(mote_device *device, mote_link *link);
+
+// Sends what has been printed unheard, as far as it was kept.
+void mote_send_backlog(mote_device *device, mote_link *link);
+
+// Ends the notice of output that is being sent, if one is.
+void mote_end_output(mote_device *device);
+
+// Tells listeners how the programs stand.
+void mote_tell_status(mote_device *device);
+
+// A string among an event's values. These two need no `vm` for an event from
+// MOTE_HOST.
+const uint8_t *mote_event_text(mote_vm *vm, const mote_event *event,
+                               uint8_t index, mote_size *size);
+void mote_send_event(mote_vm *vm, mote_link *link, const mote_event *event);
+
+// A mote_output, whose context is the device.
+void mote_tell_output(void *context, mote_program program, const uint8_t *bytes,
+                      mote_size size);
+void mote_tell_event(mote_device *device, const mote_event *event);
+void mote_tell_fault(mote_device *device, const mote_fault *fault);
+
+#endif

@@ -1,0 +1,291 @@
+// A member of a group: its topics, its connection, and the sessions that
+// computers hold with it through the broker.
+
+#include "fleet.h"
+
+#include "bytes.h"
+
+#if MOTE_FLEET
+
+enum {
+    FIRST_BACK_OFF_MS = 250,
+    LAST_BACK_OFF_MS = 32000,
+    // A connection must last this long for the back-off to start afresh.
+    STEADY_MS = 2000
+};
+
+// ---- Topics and messages ---------------------------------------------------
+
+static bool is_plain(char letter)
+{
+    return (letter >= 'a' && letter <= 'z') ||
+           (letter >= 'A' && letter <= 'Z') ||
+           (letter >= '0' && letter <= '9') || letter == '-' || letter == '_' ||
+           letter == '.';
+}
+
+bool mote_fleet_is_name(const char *name)
+{
+    size_t length = 0;
+    while (is_plain(name[length])) {
+        length++;
+    }
+    return name[length] == '\0' && length > 0 &&
+           length <= MOTE_FLEET_NAME_LIMIT;
+}
+
+static void add_letter(fleet_topic *topic, char letter)
+{
+    if (topic->length < MOTE_FLEET_TOPIC_SIZE - 1) {
+        topic->text[topic->length++] = letter;
+        topic->text[topic->length] = '\0';
+    }
+}
+
+void mote_fleet_topic_add(fleet_topic *topic, const char *text)
+{
+    while (*text != '\0') {
+        add_letter(topic, *text++);
+    }
+}
+
+void mote_fleet_topic_add_name(fleet_topic *topic, const char *name)
+{
+    for (; *name != '\0' && *name != '('; name++) {
+        add_letter(topic, is_plain(*name) ? *name : (char)'_');
+    }
+}
+
+static void make_topic(fleet_topic *topic, const char *owner, const char *rest)
+{
+    topic->length = 0;
+    mote_fleet_topic_add(topic, FLEET_ROOT);
+    mote_fleet_topic_add(topic, owner);
+    mote_fleet_topic_add(topic, rest);
+}
+
+void mote_fleet_topic(const mote_fleet *fleet, fleet_topic *topic,
+                      const char *rest)
+{
+    make_topic(topic, fleet->address, rest);
+}
+
+void mote_fleet_publish(mote_fleet *fleet, const fleet_topic *topic,
+                        bool retain)
+{
+    const mote_fleet_setup *setup = fleet->setup;
+    setup->publish(setup->context, topic->text, fleet->message, fleet->size,
+                   retain);
+}
+
+void mote_fleet_clear(mote_fleet *fleet)
+{
+    if (fleet->sender != NULL) {
+        fleet_topic topic;
+        mote_fleet_topic(fleet, &topic, FLEET_OUT);
+        mote_fleet_topic_add(&topic, fleet->sender->id);
+        mote_fleet_publish(fleet, &topic, false);
+    }
+    fleet->sender = NULL;
+    fleet->size = 0;
+}
+
+void mote_fleet_add(mote_fleet *fleet, const void *bytes, size_t size)
+{
+    size_t room = sizeof fleet->message - fleet->size;
+    size = size < room ? size : room;
+    bytes_copy(fleet->message + fleet->size, bytes, size);
+    fleet->size += size;
+}
+
+// ---- Sessions --------------------------------------------------------------
+
+// A session is a stream of bytes, as on any other link, cut into messages.
+static void send_byte(void *context, uint8_t byte)
+{
+    mote_fleet_session *session = context;
+    mote_fleet *fleet = session->fleet;
+    if (fleet->sender != session || fleet->size == sizeof fleet->message) {
+        mote_fleet_clear(fleet);
+        fleet->sender = session;
+    }
+    fleet->message[fleet->size++] = byte;
+}
+
+// How readily a session gives way. One that has shown the key is kept longest.
+static uint64_t staleness(const mote_fleet *fleet,
+                          const mote_fleet_session *session)
+{
+    uint64_t rank = session->id[0] == '\0' ? 2
+                    : session->link.counter != 0 && session->link.lease_ms != 0
+                        ? 0
+                        : 1;
+    return rank << 32 | (uint32_t)(fleet->now_ms - session->used_ms);
+}
+
+static mote_fleet_session *session_of(mote_fleet *fleet, const char *id)
+{
+    mote_fleet_session *stalest = fleet->sessions;
+    for (size_t i = 0; i < MOTE_FLEET_SESSIONS; i++) {
+        mote_fleet_session *session = &fleet->sessions[i];
+        if (text_equal(session->id, id)) {
+            return session;
+        }
+        if (staleness(fleet, session) > staleness(fleet, stalest)) {
+            stalest = session;
+        }
+    }
+    mote_fleet_clear(fleet);
+    if (stalest->id[0] != '\0') {
+        fleet->target->detach(fleet->context, &stalest->link);
+    }
+    bytes_copy(stalest->id, id, sizeof stalest->id);
+    stalest->fleet = fleet;
+    mote_link_init(&stalest->link, send_byte, stalest);
+    mote_link_require_key(&stalest->link, fleet->setup->key);
+    // So that the broker cannot hand this device what was meant for another.
+    stalest->link.address = fleet->address;
+    fleet->target->attach(fleet->context, &stalest->link);
+    return stalest;
+}
+
+// What follows the topic `start` in `topic`, or NULL.
+static const char *after(const char *topic, const fleet_topic *start)
+{
+    for (size_t i = 0; i < start->length; i++) {
+        if (topic[i] != start->text[i]) {
+            return NULL;
+        }
+    }
+    return topic + start->length;
+}
+
+void mote_fleet_receive(mote_fleet *fleet, const char *topic,
+                        const uint8_t *payload, size_t size)
+{
+    fleet_topic own;
+    make_topic(&own, fleet->setup->group, FLEET_UPDATE);
+    if (text_equal(topic, own.text)) {
+        mote_fleet_take_update(fleet, payload, size);
+        mote_fleet_report(fleet);
+        return;
+    }
+    mote_fleet_topic(fleet, &own, FLEET_IN);
+    const char *id = after(topic, &own);
+    if (id != NULL && mote_fleet_is_name(id) &&
+        text_length(id) == FLEET_SESSION_ID_SIZE) {
+        mote_fleet_session *session = session_of(fleet, id);
+        session->used_ms = fleet->now_ms;
+        for (size_t i = 0; i < size; i++) {
+            mote_link_receive(&session->link, payload[i]);
+        }
+    }
+}
+
+// ---- The connection --------------------------------------------------------
+
+bool mote_fleet_init_for(mote_fleet *fleet, const fleet_target *target,
+                         void *context, mote_store *store,
+                         const mote_fleet_setup *setup)
+{
+    if (store->medium == NULL || !mote_fleet_is_name(setup->group) ||
+        !mote_fleet_is_name(setup->name)) {
+        return false;
+    }
+    bytes_clear(fleet, sizeof *fleet);
+    fleet->setup = setup;
+    fleet->target = target;
+    fleet->context = context;
+    fleet->store = store;
+    size_t length = text_length(setup->group);
+    bytes_copy(fleet->address, setup->group, length);
+    fleet->address[length] = '/';
+    bytes_copy(fleet->address + length + 1, setup->name,
+               text_length(setup->name));
+    fleet_topic will;
+    mote_fleet_topic(fleet, &will, FLEET_STATE);
+    bytes_copy(fleet->will, will.text, will.length);
+    mote_fleet_read_note(fleet);
+    return true;
+}
+
+const char *mote_fleet_will(const mote_fleet *fleet)
+{
+    return fleet->will;
+}
+
+// From half of the back-off to all of it.
+static uint32_t random_wait(const mote_fleet *fleet)
+{
+    const mote_key *key = fleet->setup->key;
+    uint8_t chance = 0;
+    key->random(key->context, &chance, 1);
+    return fleet->back_off_ms * (256U + chance) / 512;
+}
+
+bool mote_fleet_may_connect(mote_fleet *fleet)
+{
+    uint32_t since_ms = fleet->now_ms - fleet->attempt_ms;
+    if (fleet->was_connected) {
+        // All of a group lose a broker together, so even the first try waits.
+        fleet->was_connected = false;
+        if (since_ms >= STEADY_MS) {
+            fleet->back_off_ms = FIRST_BACK_OFF_MS;
+            fleet->wait_ms = random_wait(fleet);
+        }
+        fleet->attempt_ms = fleet->now_ms;
+        return false;
+    }
+    if (since_ms < fleet->wait_ms) {
+        return false;
+    }
+    if (fleet->back_off_ms < LAST_BACK_OFF_MS) {
+        fleet->back_off_ms = fleet->back_off_ms == 0 ? FIRST_BACK_OFF_MS
+                                                     : 2 * fleet->back_off_ms;
+    }
+    fleet->wait_ms = random_wait(fleet);
+    fleet->attempt_ms = fleet->now_ms;
+    return true;
+}
+
+void mote_fleet_connected(mote_fleet *fleet)
+{
+    const mote_fleet_setup *setup = fleet->setup;
+    fleet->was_connected = true;
+    fleet_topic topic;
+    make_topic(&topic, setup->group, FLEET_UPDATE);
+    setup->subscribe(setup->context, topic.text);
+    mote_fleet_topic(fleet, &topic, FLEET_IN "+");
+    setup->subscribe(setup->context, topic.text);
+
+    // The broker may have forgotten everything.
+    fleet->report_crc = 0;
+    bytes_clear(fleet->export_crcs, sizeof fleet->export_crcs);
+    mote_fleet_report(fleet);
+    setup->publish(setup->context, fleet->will, (const uint8_t *)FLEET_ONLINE,
+                   sizeof FLEET_ONLINE - 1, true);
+}
+
+uint32_t mote_fleet_step(mote_fleet *fleet, uint32_t now_ms)
+{
+    fleet->now_ms = now_ms;
+    mote_fleet_judge_trial(fleet);
+    // A computer that has just been answered may look at the report next.
+    bool answered = false;
+    for (size_t i = 0; i < MOTE_FLEET_SESSIONS; i++) {
+        answered |= fleet->sessions[i].link.heard && fleet->sender != NULL;
+    }
+    bool due = now_ms - fleet->looked_ms >= LOOK_MS;
+    if (due || answered) {
+        mote_fleet_report(fleet);
+    }
+    if (due) {
+        fleet->looked_ms = now_ms;
+        fleet->events = 0;
+        mote_fleet_publish_exports(fleet);
+    }
+    mote_fleet_clear(fleet);
+    return LOOK_MS - (now_ms - fleet->looked_ms);
+}
+
+#endif

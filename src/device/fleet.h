@@ -1,0 +1,112 @@
+// What the parts of a group's member share.
+
+#ifndef MOTE_DEVICE_FLEET_H
+#define MOTE_DEVICE_FLEET_H
+
+#include "device.h"
+#include "fleet_format.h"
+#include "mote/fleet.h"
+
+#if MOTE_FLEET
+
+typedef struct fleet_board {
+    const char *name;
+    uint8_t features;
+} fleet_board;
+
+typedef struct fleet_program {
+    const char *name;
+    uint8_t state; // a mote_state
+    bool has_faulted;
+    uint32_t checksum, image_size, memory;
+} fleet_program;
+
+typedef struct fleet_export {
+    const char *name;
+    char type; // as in mote_export
+    mote_cell value;
+    // A string's contents.
+    const uint8_t *text;
+    size_t text_size;
+} fleet_export;
+
+enum {
+    // How often the programs and their exports are looked at for changes, and
+    // the most events that are published in that time.
+    LOOK_MS = 100,
+    EVENTS_PER_LOOK = 100
+};
+
+// What runs the programs: the device itself, or a board at the end of a bridge.
+// Each is passed the fleet's `context`.
+typedef struct fleet_target {
+    // Serves a session's link from now on, with its replies and notices.
+    void (*attach)(void *context, mote_link *link);
+    void (*detach)(void *context, mote_link *link);
+
+    // Puts a program in place of the one of its name, as an upload does. It
+    // does not save it, and need not start it before finish().
+    uint8_t (*run)(void *context, const fleet_order *order, mote_size *detail);
+    void (*unload)(void *context, const char *name);
+    // Starts those, and each saved program that is not loaded.
+    void (*finish)(void *context);
+
+    fleet_board (*board)(void *context);
+    // These count from 0, and return false past the last.
+    bool (*program_at)(void *context, unsigned index, fleet_program *program);
+    bool (*export_at)(void *context, unsigned program, unsigned index,
+                      fleet_export *found);
+} fleet_target;
+
+// As mote_fleet_init(), with `store` for the group's programs.
+bool mote_fleet_init_for(mote_fleet *fleet, const fleet_target *target,
+                         void *context, mote_store *store,
+                         const mote_fleet_setup *setup);
+
+// ---- fleet.c ---------------------------------------------------------------
+
+// A topic being put together. What does not fit is dropped.
+typedef struct fleet_topic {
+    char text[MOTE_FLEET_TOPIC_SIZE];
+    size_t length;
+} fleet_topic;
+
+// Starts one of the device's own.
+void mote_fleet_topic(const mote_fleet *fleet, fleet_topic *topic,
+                      const char *rest);
+void mote_fleet_topic_add(fleet_topic *topic, const char *text);
+
+// Adds a program's own text, up to any bracket. What has a meaning in a topic,
+// or could get the device thrown off the broker, becomes an underscore.
+void mote_fleet_topic_add_name(fleet_topic *topic, const char *name);
+
+// Starts `message` afresh, after sending what a session has in it.
+void mote_fleet_clear(mote_fleet *fleet);
+
+// Adds to `message` what fits.
+void mote_fleet_add(mote_fleet *fleet, const void *bytes, size_t size);
+void mote_fleet_publish(mote_fleet *fleet, const fleet_topic *topic,
+                        bool retain);
+
+// ---- fleet_update.c --------------------------------------------------------
+
+void mote_fleet_read_note(mote_fleet *fleet);
+void mote_fleet_take_update(mote_fleet *fleet, const uint8_t *update,
+                            size_t size);
+
+// Ends a trial that has run its time, or in which a program has faulted.
+void mote_fleet_judge_trial(mote_fleet *fleet);
+
+// ---- fleet_report.c --------------------------------------------------------
+
+// These publish what has changed since they last did.
+void mote_fleet_report(mote_fleet *fleet);
+void mote_fleet_publish_exports(mote_fleet *fleet);
+
+// With a NULL `vm`, the event must be from MOTE_HOST.
+void mote_fleet_publish_event(mote_fleet *fleet, mote_vm *vm,
+                              const mote_event *event);
+
+#endif
+
+#endif

@@ -1,0 +1,93 @@
+// The topics and messages of a group, which devices and the computer share.
+// docs/fleet.md gives them byte by byte.
+
+#ifndef MOTE_DEVICE_FLEET_FORMAT_H
+#define MOTE_DEVICE_FLEET_FORMAT_H
+
+#include "protocol.h"
+
+// After FLEET_ROOT and "GROUP".
+#define FLEET_ROOT "mote/"
+#define FLEET_UPDATE "/update"
+
+// After FLEET_ROOT and "GROUP/DEVICE". A session's id follows the last two.
+#define FLEET_STATE "/state"
+#define FLEET_REPORT "/report"
+#define FLEET_EXPORT "/export/"
+#define FLEET_EVENT "/event/"
+#define FLEET_IN "/in/"
+#define FLEET_OUT "/out/"
+
+#define FLEET_ONLINE "online"
+
+enum {
+    FLEET_VERSION = 1,
+    FLEET_SESSION_ID_SIZE = 8,
+    // How much of an update's tag serves to name it.
+    FLEET_MARK_SIZE = 8,
+    // The version and the serial number.
+    FLEET_UPDATE_HEAD_SIZE = 9,
+    // An order's serial number, kind, share, trial and size.
+    FLEET_ORDER_HEAD_SIZE = 18
+};
+
+// What an order asks.
+enum {
+    FLEET_RUN = 1,
+    FLEET_LOAD,
+    FLEET_REMOVE
+};
+
+// What came of the newest update that a device accepted.
+enum {
+    FLEET_NOTHING,
+    FLEET_APPLIED,
+    FLEET_ON_TRIAL,
+    FLEET_NOT_IN_SHARE,
+    FLEET_REFUSED,
+    FLEET_ROLLED_BACK
+};
+
+// Why it ignored one.
+enum {
+    FLEET_FORGED = 1,
+    FLEET_OUTDATED,
+    FLEET_UNREADABLE,
+    FLEET_NOT_NOTED // its store has failed or is full
+};
+
+// One of the things that an update asks for. It points into the update.
+typedef struct fleet_order {
+    // Of the update that first carried it.
+    uint64_t serial;
+    uint8_t kind;
+    uint8_t share; // of the group, in percent
+    uint32_t trial_ms;
+    const char *name;
+    const uint8_t *image;
+    uint32_t size;
+} fleet_order;
+
+static inline uint64_t fleet_u64(const uint8_t *bytes)
+{
+    return (uint64_t)link_u32(bytes + 4) << 32 | link_u32(bytes);
+}
+
+static inline void fleet_put_u64(uint8_t *bytes, uint64_t value)
+{
+    link_put_u32(bytes, (uint32_t)value);
+    link_put_u32(bytes + 4, (uint32_t)(value >> 32));
+}
+
+// Reads the order at `*at`, and moves that on. Returns false at `end`, and
+// short of it for an order that is malformed.
+bool mote_fleet_read_order(const uint8_t **at, const uint8_t *end,
+                           fleet_order *order);
+
+// Whether this is among the devices that `share` percent of a group means. A
+// larger share includes each smaller one.
+bool mote_fleet_in_share(const char *address, uint8_t share);
+
+bool mote_fleet_is_name(const char *name);
+
+#endif

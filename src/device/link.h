@@ -1,0 +1,95 @@
+// The link's frames and sessions, apart from what the requests mean.
+
+#ifndef MOTE_DEVICE_LINK_H
+#define MOTE_DEVICE_LINK_H
+
+#include "mote/link.h"
+#include "protocol.h"
+
+// A request that is whole, authentic and, if it is a command, new.
+typedef struct link_request {
+    mote_link *link;
+    uint8_t type;
+    // A NUL follows them, so a name that comes last is a C string.
+    const uint8_t *args;
+    mote_size size;
+} link_request;
+
+// Returns a status. A query sends its answer with the functions below, and a
+// command leaves any figure in the link's `detail`.
+typedef uint8_t (*link_handler)(void *context, const link_request *request);
+
+// Answers the request that has come, if one has.
+void mote_link_serve(mote_link *link, link_handler handler, void *context);
+
+// Runs the lease down. Call it before mote_link_serve().
+void mote_link_age(mote_link *link, uint16_t elapsed_ms);
+
+// Whether its computer has spoken lately, and so lately that an upload of its
+// is not to be taken over.
+static inline bool link_is_leased(const mote_link *link)
+{
+    return link->lease_ms != 0 || link->heard;
+}
+
+static inline bool link_has_turn(const mote_link *link)
+{
+    return link->lease_ms > LINK_LEASE_MS - LINK_TURN_MS || link->heard;
+}
+
+// Whether notices of a kind, a LINK_WANTS_ bit, are to be sent.
+static inline bool link_wants(const mote_link *link, uint8_t kind)
+{
+    return (link->wants & kind) != 0 && link_is_leased(link);
+}
+
+// The most bytes of arguments that a request can have.
+static inline mote_size link_room(const mote_link *link)
+{
+    mote_size room = MOTE_FRAME_SIZE - LINK_HEAD_SIZE - LINK_CRC_SIZE;
+#if MOTE_NETWORK
+    return link->key != NULL ? room - LINK_SEAL_SIZE : room;
+#else
+    (void)link;
+    return room;
+#endif
+}
+
+// Reads a size or an offset. Where a mote_size has 16 bits the rest is dropped,
+// which is harmless, since what remains is checked all the same.
+static inline mote_size link_size(const uint8_t *bytes)
+{
+    return (mote_size)(MOTE_SMALL ? bytes[0] | (mote_size)bytes[1] << 8
+                                  : link_u32(bytes));
+}
+
+// A frame is sent as it is made, so it needs no buffer.
+void mote_link_open(mote_link *link, uint8_t type);
+void mote_link_open_reply(mote_link *link);
+void mote_link_put(mote_link *link, uint8_t byte);
+void mote_link_put_u32(mote_link *link, uint32_t value);
+void mote_link_put_size(mote_link *link, mote_size size); // also as 32 bits
+void mote_link_put_bytes(mote_link *link, const uint8_t *bytes, mote_size size);
+void mote_link_put_text(mote_link *link, const char *text); // with its NUL
+void mote_link_close(mote_link *link);
+
+#if MOTE_NETWORK
+// What a tag vouches for, so that none can stand for another.
+enum {
+    LINK_TAG_REQUEST = 'R',
+    LINK_TAG_UPDATE = 'U',
+    LINK_TAG_REPORT = 'S'
+};
+
+// The longest "GROUP/DEVICE".
+enum {
+    LINK_ADDRESS_LIMIT = 97
+};
+
+// Writes the tag of a message to or from `address`. `nonce` may be NULL.
+void mote_link_tag(const mote_key *key, uint8_t purpose, const uint8_t *nonce,
+                   const char *address, const uint8_t *message, size_t size,
+                   uint8_t tag[LINK_TAG_SIZE]);
+#endif
+
+#endif

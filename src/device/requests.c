@@ -1,0 +1,279 @@
+// Does what the requests ask, but for uploads.
+
+#include "device.h"
+
+#include "bytes.h"
+
+// A program's number, its checksum, and an offset.
+enum {
+    PLACE_SIZE = 9
+};
+
+// ---- Queries ---------------------------------------------------------------
+
+static uint8_t serve_hello(mote_device *device, mote_link *link)
+{
+    static const MOTE_ROM uint8_t facts[] = {MOTE_FEATURES, MOTE_IMAGE_VERSION,
+                                             sizeof(void *), MOTE_PROGRAMS,
+                                             MOTE_NAME_SIZE - 1};
+    static const MOTE_ROM char release[] = MOTE_VERSION;
+    mote_device_dismiss(device, link);
+    for (uint8_t i = 0; i < (uint8_t)sizeof facts; i++) {
+        mote_link_put(link, facts[i]);
+    }
+    const mote_medium *medium = device->port->medium;
+    mote_link_put_size(link, link_room(link));
+    mote_link_put_size(link, device->memory);
+    mote_link_put_size(link, medium != NULL ? medium->size : 0);
+    mote_link_put_text(link, device->port->name);
+    for (uint8_t i = 0; i < (uint8_t)sizeof release; i++) {
+        mote_link_put(link, (uint8_t)release[i]);
+    }
+    return MOTE_OK;
+}
+
+static uint8_t serve_natives(mote_device *device, mote_link *link,
+                             uint8_t first)
+{
+    for (uint8_t i = 0; i < LINK_NATIVES_AT_ONCE; i++) {
+        const MOTE_ROM char *signature =
+            mote_natives_signature(&device->natives, (mote_size)first + i);
+        if (signature == NULL) {
+            break;
+        }
+        do {
+            mote_link_put(link, (uint8_t)*signature);
+        } while (*signature++ != '\0');
+    }
+    return MOTE_OK;
+}
+
+static uint8_t serve_events(mote_device *device, mote_link *link)
+{
+    for (mote_program program = 0; program < MOTE_PROGRAMS; program++) {
+        const char *signature = NULL;
+        for (mote_size i = 0;
+             device_has(device, program) &&
+             (signature = mote_event_at(device->vm, program, i)) != NULL;
+             i++) {
+            mote_link_put_text(link, signature);
+        }
+    }
+    return MOTE_OK;
+}
+
+static uint8_t serve_saved(mote_store *store, mote_link *link)
+{
+    mote_store_open(store, store->medium);
+    store_entry entry;
+    for (entry.at = 0; mote_store_next(store, &entry);) {
+        if (store_runs(&entry)) {
+            mote_link_put_u32(link, mote_store_checksum(store, &entry));
+            mote_link_put_size(link, entry.size);
+            mote_link_put_text(link, entry.name);
+        }
+    }
+    return store->failed ? LINK_STORE_FAILED : MOTE_OK;
+}
+
+// ---- A program's memory ----------------------------------------------------
+
+#if MOTE_HEAP
+static uint8_t write_text(mote_device *device, const link_request *request,
+                          mote_size offset)
+{
+    mote_program program = request->args[0];
+    mote_size size = request->size - PLACE_SIZE;
+    mote_cell string;
+    uint8_t *text = mote_new_bytes(device->vm, program, size, &string);
+    if (text == NULL) {
+        return MOTE_NO_ROOM;
+    }
+    bytes_copy(text, request->args + PLACE_SIZE, size);
+    mote_variables(device->vm, program, &size)[offset / sizeof string] = string;
+    return MOTE_OK;
+}
+#endif
+
+static uint8_t serve_memory(mote_device *device, const link_request *request)
+{
+    const uint8_t *args = request->args;
+    mote_program program = args[0];
+    if (program >= MOTE_PROGRAMS || !device_has(device, program)) {
+        return LINK_NO_PROGRAM;
+    }
+    mote_info info;
+    mote_describe(device->vm, program, &info);
+    if (info.checksum != link_u32(args + 1)) {
+        return LINK_NO_PROGRAM;
+    }
+    mote_size offset = link_size(args + 5);
+    mote_size size = 0;
+    uint8_t *variables = (uint8_t *)mote_variables(device->vm, program, &size);
+    size *= sizeof(mote_cell);
+
+    if (request->type == LINK_READ) {
+        const uint8_t *bytes = variables;
+        if (args[PLACE_SIZE + 4] == LINK_IMAGE) {
+            bytes = info.image;
+            size = info.image_size;
+        } else if (args[PLACE_SIZE + 4] == LINK_OBJECT) {
+            mote_cell reference = {.u = link_u32(args + PLACE_SIZE + 5)};
+            bytes = mote_bytes(device->vm, program, reference, &size);
+        }
+        mote_size count = link_size(args + PLACE_SIZE);
+        if (MOTE_NETWORK && count > link_room(request->link)) {
+            return LINK_BAD_REQUEST;
+        }
+        if (bytes != NULL && offset < size) {
+            size -= offset;
+            mote_link_put_bytes(request->link, bytes + offset,
+                                count < size ? count : size);
+        }
+        return MOTE_OK;
+    }
+    if (offset >= size) {
+        return LINK_BAD_REQUEST;
+    }
+#if MOTE_HEAP
+    if (request->type == LINK_WRITE_TEXT) {
+        return write_text(device, request, offset);
+    }
+#endif
+    if (request->size - PLACE_SIZE > size - offset) {
+        return LINK_BAD_REQUEST;
+    }
+    bytes_copy(variables + offset, args + PLACE_SIZE,
+               request->size - PLACE_SIZE);
+    return MOTE_OK;
+}
+
+// ---- Commands --------------------------------------------------------------
+
+static uint8_t serve_stop(mote_device *device, const char *name)
+{
+    mote_program program = mote_device_find(device, name);
+    if (program == MOTE_HOST) {
+        return LINK_NO_PROGRAM;
+    }
+    mote_natives_release(&device->natives, program);
+    mote_stop(device->vm, program);
+    device->slots[program].flags = 0;
+    return MOTE_OK;
+}
+
+static uint8_t serve_remove(mote_device *device, const link_request *request)
+{
+    const char *name = (const char *)request->args;
+    mote_program program = mote_device_find(device, name);
+    uint8_t status = program == MOTE_HOST ? LINK_NO_PROGRAM : MOTE_OK;
+    mote_store *store = &device->store;
+    store_entry entry;
+    mote_store_open(store, store->medium);
+    if (name[0] != '\0' && mote_store_find(store, name, &entry)) {
+        store_change change = {.name = name};
+        status = mote_store_change(store, &change, &request->link->detail);
+    } else if (store->failed) {
+        status = LINK_STORE_FAILED;
+    }
+    // Even if the store has failed, the owner can be rid of the program.
+    mote_device_unload(device, program);
+    return status;
+}
+
+static uint8_t serve_emit(mote_device *device, const link_request *request)
+{
+    mote_cell values[LINK_EVENT_VALUES];
+    uint8_t count = request->args[0];
+    mote_size texts_at = 1 + (mote_size)count * sizeof(mote_cell);
+    if (count > LINK_EVENT_VALUES || texts_at >= request->size) {
+        return LINK_BAD_REQUEST;
+    }
+    const char *texts = (const char *)request->args + texts_at;
+    const char *letter = signature_letters(texts);
+    for (uint8_t i = 0; i < count; i++) {
+        values[i].u = link_u32(request->args + 1 + i * sizeof(mote_cell));
+        // Without a heap the VM takes no string from outside.
+        if (signature_next(&letter) == 's' &&
+            (!MOTE_HEAP || values[i].u >= request->size - texts_at)) {
+            return LINK_BAD_REQUEST;
+        }
+    }
+    mote_event event = {texts, values, count, MOTE_HOST, texts};
+    return mote_emit(device->vm, &event);
+}
+
+static uint8_t serve_listen(mote_device *device, const link_request *request)
+{
+    request->link->wants = request->args[0];
+    mote_send_backlog(device, request->link);
+#if MOTE_HEAP
+    mote_input_drop(device);
+#endif
+    return MOTE_OK;
+}
+
+// The bytes of arguments that a request must have.
+static uint8_t least_size(uint8_t type)
+{
+    switch (type) {
+    case LINK_READ:
+        return PLACE_SIZE + 9;
+    case LINK_WRITE:
+    case LINK_WRITE_TEXT:
+        return PLACE_SIZE;
+    case LINK_BEGIN:
+    case LINK_DATA:
+        return 4;
+    case LINK_COMMIT:
+        return 2;
+    default:
+        return 0;
+    }
+}
+
+uint8_t mote_device_serve(void *context, const link_request *request)
+{
+    mote_device *device = context;
+    mote_link *link = request->link;
+    uint8_t type = request->type;
+    if (request->size < least_size(type)) {
+        return LINK_BAD_REQUEST;
+    }
+    if (type >= LINK_BEGIN && type <= LINK_FINISH) {
+        return mote_upload_serve(device, request);
+    }
+    switch (type) {
+    case LINK_HELLO:
+        return serve_hello(device, link);
+    case LINK_STATUS:
+        mote_put_status(device, link);
+        return MOTE_OK;
+    case LINK_NATIVES:
+        return serve_natives(device, link, request->args[0]);
+    case LINK_EVENTS:
+        return serve_events(device, link);
+    case LINK_SAVED:
+        return serve_saved(&device->store, link);
+    case LINK_READ:
+    case LINK_WRITE:
+#if MOTE_HEAP
+    case LINK_WRITE_TEXT:
+#endif
+        return serve_memory(device, request);
+    case LINK_STOP:
+        return serve_stop(device, (const char *)request->args);
+    case LINK_REMOVE:
+        return serve_remove(device, request);
+    case LINK_EMIT:
+        return serve_emit(device, request);
+    case LINK_LISTEN:
+        return serve_listen(device, request);
+#if MOTE_HEAP
+    case LINK_INPUT:
+        return mote_input_serve(device, request);
+#endif
+    default:
+        return LINK_BAD_REQUEST;
+    }
+}

@@ -1,0 +1,311 @@
+// The saved programs, kept safe from power cuts.
+//
+// The store is a snapshot of all its entries, with a checksum at the end. One
+// side of the medium grows from its start and the other from its end. A change
+// writes a whole new snapshot on the side that is not in use, which counts only
+// once its last byte is right. Until then the old one stands, provided that
+// the two do not meet in the middle.
+
+#include "store.h"
+
+#include "../vm/format.h"
+#include "bytes.h"
+#include "protocol.h"
+
+enum {
+    MAGIC_0 = 0xB1,
+    MAGIC_1 = 'S',
+    VERSION = 1,
+    // The magic, the version, the generation, and where the entries end.
+    HEADER_SIZE = 8,
+    // The flags, the name's length and the contents' size.
+    ENTRY_HEADER_SIZE = 6,
+    CHECKSUM_SIZE = 4,
+    PIECE_SIZE = MOTE_PAGED_STORE ? MOTE_PIECE_SIZE : 1
+};
+
+static bool is_paged(const mote_medium *medium)
+{
+    return MOTE_PAGED_STORE && medium->page_size != 0;
+}
+
+// The least that can be changed by itself.
+static mote_size unit_of(const mote_medium *medium)
+{
+    return is_paged(medium) ? medium->page_size : 1;
+}
+
+// Side 1 takes the units in reverse order.
+static mote_size address_of(const mote_store *store, mote_size at)
+{
+    mote_size unit = unit_of(store->medium);
+    mote_size within = at % unit;
+    return store->side == 0
+               ? at
+               : store->medium->size - unit - (at - within) + within;
+}
+
+// ---- Reading ---------------------------------------------------------------
+
+void mote_store_read(mote_store *store, mote_size at, uint8_t *bytes,
+                     mote_size size)
+{
+    const mote_medium *medium = store->medium;
+    while (size != 0) {
+        mote_size count = unit_of(medium) - at % unit_of(medium);
+        if (count > size) {
+            count = size;
+        }
+        if (!medium->read(medium->context, address_of(store, at), bytes,
+                          count)) {
+            store->failed = true;
+        }
+        at += count;
+        bytes += count;
+        size -= count;
+    }
+}
+
+// Takes up the snapshot on the store's side, and returns whether it is whole.
+static bool examine(mote_store *store)
+{
+    uint8_t bytes[PIECE_SIZE > HEADER_SIZE ? PIECE_SIZE : HEADER_SIZE] = {0};
+    mote_store_read(store, 0, bytes, HEADER_SIZE);
+    store->generation = bytes[3];
+    store->end = (mote_size)link_u32(bytes + 4);
+    if (bytes[0] != MAGIC_0 || bytes[1] != MAGIC_1 || bytes[2] != VERSION ||
+        store->end < HEADER_SIZE ||
+        store->end > store->medium->size - CHECKSUM_SIZE) {
+        return false;
+    }
+    mote_size total = store->end + CHECKSUM_SIZE;
+    uint32_t crc = 0;
+    for (mote_size at = 0; at < total; at += PIECE_SIZE) {
+        mote_size count = total - at < PIECE_SIZE ? total - at : PIECE_SIZE;
+        mote_store_read(store, at, bytes, count);
+        crc = mote_crc32(crc, bytes, count);
+    }
+    return crc == LINK_CRC_RESIDUE;
+}
+
+void mote_store_open(mote_store *store, const mote_medium *medium)
+{
+    // An empty store names side 1, so that the first snapshot goes on side 0.
+    *store = (mote_store){.medium = medium, .side = 1};
+    for (uint8_t side = 0; medium != NULL && side < 2; side++) {
+        mote_store other = {.medium = medium, .side = side};
+        bool whole = examine(&other);
+        other.failed |= store->failed;
+        store->failed = other.failed;
+        uint8_t lead = (uint8_t)(other.generation - store->generation);
+        if (whole && (store->end == 0 || lead < 0x80)) {
+            *store = other;
+        }
+    }
+}
+
+static mote_size start_of_next(const store_entry *entry)
+{
+    return entry->at == 0 ? HEADER_SIZE : entry->at + entry->size;
+}
+
+bool mote_store_next(mote_store *store, store_entry *entry)
+{
+    mote_size at = start_of_next(entry);
+    if (at + ENTRY_HEADER_SIZE > store->end) {
+        return false;
+    }
+    uint8_t header[ENTRY_HEADER_SIZE] = {0};
+    mote_store_read(store, at, header, ENTRY_HEADER_SIZE);
+    at += ENTRY_HEADER_SIZE;
+    mote_size length = header[1];
+    entry->flags = header[0];
+    entry->size = (mote_size)link_u32(header + 2);
+    entry->at = at + length;
+    if (entry->at > store->end || entry->size > store->end - entry->at) {
+        return false;
+    }
+    if (length >= MOTE_NAME_SIZE) {
+        length = MOTE_NAME_SIZE - 1;
+    }
+    mote_store_read(store, at, (uint8_t *)entry->name, length);
+    entry->name[length] = '\0';
+    return !store->failed;
+}
+
+bool mote_store_find(mote_store *store, const char *name, store_entry *entry)
+{
+    for (entry->at = 0; mote_store_next(store, entry);) {
+        if (text_equal(entry->name, name) &&
+            (store_runs(entry) || name[0] == '\0')) {
+            return true;
+        }
+    }
+    return false;
+}
+
+uint32_t mote_store_checksum(mote_store *store, const store_entry *entry)
+{
+    uint8_t bytes[4] = {0};
+    if (entry->size >= MOTE_FIELDS_AT) {
+        mote_store_read(store, entry->at + MOTE_CHECKSUM_AT, bytes,
+                        sizeof bytes);
+    }
+    return link_u32(bytes);
+}
+
+// ---- Writing ---------------------------------------------------------------
+
+// Makes the next snapshot, from its first byte to its last.
+typedef struct writer {
+    // Its `end` counts the bytes so far.
+    mote_store next;
+    uint32_t crc;
+    uint8_t piece[PIECE_SIZE];
+} writer;
+
+static void put_byte(writer *writer, uint8_t byte)
+{
+    mote_store *next = &writer->next;
+    const mote_medium *medium = next->medium;
+    mote_size size = is_paged(medium) ? PIECE_SIZE : 1;
+    writer->piece[next->end++ % size] = byte;
+    if (next->end % size != 0 || next->failed) {
+        return;
+    }
+    mote_size at = address_of(next, next->end - size);
+    bool erase = is_paged(medium) && medium->erase != NULL &&
+                 at % medium->page_size == 0;
+    next->failed = (erase && !medium->erase(medium->context, at)) ||
+                   !medium->write(medium->context, at, writer->piece, size);
+}
+
+static void put(writer *writer, const uint8_t *bytes, mote_size size)
+{
+    writer->crc = mote_crc32(writer->crc, bytes, size);
+    while (size-- != 0) {
+        put_byte(writer, *bytes++);
+    }
+}
+
+static void put_u32(writer *writer, uint32_t value)
+{
+    uint8_t bytes[4];
+    link_put_u32(bytes, value);
+    put(writer, bytes, sizeof bytes);
+}
+
+static void put_entry_header(writer *writer, uint8_t flags, const char *name,
+                             mote_size size)
+{
+    uint8_t start[] = {flags, (uint8_t)text_length(name)};
+    put(writer, start, sizeof start);
+    put_u32(writer, size);
+    put(writer, (const uint8_t *)name, start[1]);
+}
+
+static mote_size entry_size(const char *name, mote_size size)
+{
+    return (mote_size)(ENTRY_HEADER_SIZE + text_length(name) + size);
+}
+
+// Moves on to the next entry that outlives a change, and gives it its new kind.
+static bool next_survivor(mote_store *store, const store_change *change,
+                          store_entry *entry)
+{
+    while (MOTE_PROGRAMS > 1 && mote_store_next(store, entry)) {
+        uint8_t kind = entry->flags & STORE_KIND_MASK;
+        if (change->name == NULL ? entry->name[0] != '\0'
+                                 : text_equal(entry->name, change->name)) {
+            kind = change->fates >> 2 * kind & STORE_KIND_MASK;
+        }
+        entry->flags = (uint8_t)((entry->flags & ~STORE_KIND_MASK) | kind);
+        if (kind != STORE_DROPPED) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void put_survivors(writer *writer, mote_store *store,
+                          const store_change *change)
+{
+    store_entry entry;
+    for (entry.at = 0; next_survivor(store, change, &entry);) {
+        put_entry_header(writer, entry.flags, entry.name, entry.size);
+        for (mote_size done = 0; done < entry.size; done += PIECE_SIZE) {
+            uint8_t bytes[PIECE_SIZE] = {0};
+            mote_size left = entry.size - done;
+            mote_size count = left < PIECE_SIZE ? left : PIECE_SIZE;
+            mote_store_read(store, entry.at + done, bytes, count);
+            put(writer, bytes, count);
+        }
+    }
+    // What could not be read must not be sealed with a good checksum.
+    writer->next.failed |= store->failed;
+}
+
+// Returns whether the new snapshot reads back whole.
+static bool write_snapshot(mote_store *store, const store_change *change,
+                           mote_size total)
+{
+    const mote_medium *medium = store->medium;
+    uint8_t generation = (uint8_t)(store->generation + 1);
+    writer writer = {.next = {.medium = medium, .side = store->side ^ 1}};
+    put_u32(&writer, MAGIC_0 | (uint32_t)MAGIC_1 << 8 |
+                         (uint32_t)VERSION << 16 | (uint32_t)generation << 24);
+    put_u32(&writer, total - CHECKSUM_SIZE);
+    put_survivors(&writer, store, change);
+    if (change->flags != 0) {
+        put_entry_header(&writer, change->flags, change->name, change->size);
+        put(&writer, change->bytes, change->size);
+    }
+    put_u32(&writer, writer.crc);
+    while (is_paged(medium) && writer.next.end % PIECE_SIZE != 0) {
+        put_byte(&writer, 0xFF);
+    }
+    bool synced = !MOTE_PAGED_STORE || medium->sync == NULL ||
+                  medium->sync(medium->context);
+    mote_store_open(store, medium);
+    return synced && !writer.next.failed && !store->failed &&
+           store->generation == generation;
+}
+
+static mote_size whole_units(const mote_medium *medium, mote_size size)
+{
+    mote_size unit = unit_of(medium);
+    return (size + unit - 1) / unit * unit;
+}
+
+uint8_t mote_store_change(mote_store *store, const store_change *change,
+                          mote_size *detail)
+{
+    const mote_medium *medium = store->medium;
+    if (medium == NULL) {
+        return LINK_NO_STORE;
+    }
+    mote_store_open(store, medium);
+
+    // Entries that stay are copied from the old snapshot, which must last until
+    // that is done. So a snapshot of several keeps to its half.
+    mote_size half = medium->size / unit_of(medium) / 2 * unit_of(medium);
+    mote_size room = medium->size;
+    mote_size total = HEADER_SIZE + CHECKSUM_SIZE;
+    store_entry entry;
+    for (entry.at = 0; next_survivor(store, change, &entry); room = half) {
+        total += entry_size(entry.name, entry.size);
+    }
+    if (change->flags != 0) {
+        total += entry_size(change->name, change->size);
+    }
+    if (store->failed) {
+        return LINK_STORE_FAILED;
+    }
+    if (total > room) {
+        *detail = total - room;
+        return LINK_STORE_FULL;
+    }
+    mote_size old = whole_units(medium, store->end + CHECKSUM_SIZE);
+    *detail = total > half || total > medium->size - old;
+    return write_snapshot(store, change, total) ? MOTE_OK : LINK_STORE_FAILED;
+}

@@ -1,0 +1,71 @@
+// Reads and changes the saved programs.
+
+#ifndef MOTE_DEVICE_STORE_H
+#define MOTE_DEVICE_STORE_H
+
+#include "mote/store.h"
+
+// An entry's kind, in the low bits of its flags.
+enum {
+    STORE_DROPPED, // only in a change
+    STORE_PROGRAM,
+    STORE_ON_TRIAL, // runs, but may yet give way to the dormant one of its name
+    STORE_DORMANT,  // does not run
+    STORE_KIND_MASK = 3,
+    STORE_LOAD_ONLY = 4
+};
+
+// A saved program. The one with an empty name is dormant, and is the note that
+// a device in a group keeps of its updates.
+typedef struct store_entry {
+    uint8_t flags;
+    char name[MOTE_NAME_SIZE];
+    // Where its contents lie in the snapshot.
+    mote_size at, size;
+} store_entry;
+
+// Says what becomes of each kind of entry.
+#define STORE_FATES(program, on_trial, dormant)                                \
+    ((uint8_t)((program) << 2 | (on_trial) << 4 | (dormant) << 6))
+
+typedef struct store_change {
+    // The entries of this name meet their fates. NULL means all that have a
+    // name. A store for one program has no fates: it drops what it had.
+    const char *name;
+    uint8_t fates;
+    // Unless `flags` is 0, an entry of that name is then added.
+    uint8_t flags;
+    const uint8_t *bytes;
+    mote_size size;
+} store_change;
+
+// Finds the newest whole snapshot. `medium` may be NULL, for an empty store.
+void mote_store_open(mote_store *store, const mote_medium *medium);
+
+// Moves on to the next entry, from one whose `at` is 0. Returns false past the
+// last, and when the store has failed.
+bool mote_store_next(mote_store *store, store_entry *entry);
+
+// Finds the entry of this name that runs or, for the empty name, the note.
+bool mote_store_find(mote_store *store, const char *name, store_entry *entry);
+
+// Reads from the snapshot. If that fails, so has the store.
+void mote_store_read(mote_store *store, mote_size at, uint8_t *bytes,
+                     mote_size size);
+
+// The checksum in an entry's image.
+uint32_t mote_store_checksum(mote_store *store, const store_entry *entry);
+
+// Makes a change, all or nothing. Returns MOTE_OK, with 1 in `*detail` if the
+// medium is too small to keep the old contents while the new are written;
+// LINK_STORE_FULL, with the bytes lacking; LINK_NO_STORE or LINK_STORE_FAILED.
+uint8_t mote_store_change(mote_store *store, const store_change *change,
+                          mote_size *detail);
+
+static inline bool store_runs(const store_entry *entry)
+{
+    return MOTE_PROGRAMS == 1 ||
+           (entry->flags & STORE_KIND_MASK) != STORE_DORMANT;
+}
+
+#endif

@@ -1,0 +1,292 @@
+// Puts programs in place: from an upload, or from the store.
+//
+// An image is received, proved and saved while the program that it replaces
+// still runs, so a failure up to then changes nothing. A new program is held
+// until the upload is finished, which lets the computer set its variables and
+// start several together. If the computer falls silent, the device finishes.
+
+#include "device.h"
+
+#include "bytes.h"
+
+// Beside LINK_COMMIT's flags: the program only keeps its place for now.
+enum {
+    UPLOAD_RESERVE = 0x80
+};
+
+mote_program mote_device_find(const mote_device *device, const char *name)
+{
+    for (mote_program program = 0; program < MOTE_PROGRAMS; program++) {
+        if (device_has(device, program) &&
+            text_equal(device->slots[program].name, name)) {
+            return program;
+        }
+    }
+    return MOTE_HOST;
+}
+
+// Where there is room for one program, any new one replaces it.
+static mote_program find_replaced(const mote_device *device, const char *name)
+{
+    if (MOTE_PROGRAMS == 1) {
+        return device_has(device, 0) ? 0 : MOTE_HOST;
+    }
+    return mote_device_find(device, name);
+}
+
+void mote_device_unload(mote_device *device, mote_program program)
+{
+    if (program != MOTE_HOST) {
+        mote_natives_release(&device->natives, program);
+        mote_unload(device->vm, program);
+        bytes_clear(&device->slots[program], sizeof(mote_slot));
+    }
+}
+
+uint8_t mote_upload_begin(mote_device *device, mote_size size)
+{
+    device->staged = mote_stage(device->vm, size);
+    device->staged_size = device->staged != NULL ? size : 0;
+    device->received = 0;
+    return device->staged != NULL ? MOTE_OK : MOTE_NO_ROOM;
+}
+
+// Loads the staged image, of which `report` comes from mote_check().
+static uint8_t load(mote_device *device, const char *name, uint8_t flags,
+                    mote_report *report)
+{
+    mote_size free_space = mote_free_space(device->vm);
+    mote_size spare = free_space > report->ram ? free_space - report->ram : 0;
+    bool reserves = MOTE_PROGRAMS > 1 && (flags & UPLOAD_RESERVE) != 0;
+    spare = reserves ? 0 : spare / 2;
+    if (MOTE_PROGRAMS > 1 && device->port->spare_limit != 0 &&
+        spare > device->port->spare_limit) {
+        spare = device->port->spare_limit;
+    }
+    mote_status status = mote_load(device->vm, device->staged,
+                                   device->staged_size, spare, report);
+    device->staged_size = device->received = 0;
+    if (status == MOTE_OK) {
+        mote_slot *slot =
+            &device->slots[MOTE_PROGRAMS > 1 ? report->program : 0];
+        for (uint8_t i = 0; i < MOTE_NAME_SIZE - 1 && name[i] != '\0'; i++) {
+            slot->name[i] = name[i];
+        }
+        slot->flags = reserves                        ? SLOT_RESERVED
+                      : (flags & LINK_LOAD_ONLY) != 0 ? 0
+                                                      : SLOT_HELD;
+    }
+    return status;
+}
+
+static bool has_free_slot(const mote_device *device)
+{
+    for (mote_program program = 0; program < MOTE_PROGRAMS; program++) {
+        if (!device_has(device, program)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+// Whether the staged image will load once `old` has gone.
+static uint8_t prove(mote_device *device, mote_program old, mote_report *report)
+{
+    mote_status status =
+        mote_check(device->vm, device->staged, device->staged_size, report);
+    if (status != MOTE_OK) {
+        return status;
+    }
+    mote_size room = mote_free_space(device->vm);
+    if (old != MOTE_HOST) {
+        mote_info info;
+        mote_describe(device->vm, old, &info);
+        room += info.memory;
+    } else if (MOTE_PROGRAMS > 1 && !has_free_slot(device)) {
+        return MOTE_TOO_MANY_PROGRAMS;
+    }
+    if (report->ram > room) {
+        report->detail = report->ram - room;
+        return MOTE_NO_ROOM;
+    }
+    return MOTE_OK;
+}
+
+uint8_t mote_upload_commit(mote_device *device, const char *name, uint8_t flags,
+                           mote_size *detail)
+{
+    mote_program old = find_replaced(device, name);
+    mote_report report;
+    uint8_t status = prove(device, old, &report);
+    *detail = report.detail;
+    if (status == MOTE_OK && (flags & LINK_SAVE) != 0) {
+        store_change change = {
+            name, STORE_FATES(STORE_DROPPED, STORE_DROPPED, STORE_DROPPED),
+            (flags & LINK_LOAD_ONLY) != 0 ? STORE_PROGRAM | STORE_LOAD_ONLY
+                                          : STORE_PROGRAM,
+            device->staged, device->staged_size};
+        status = mote_store_change(&device->store, &change, detail);
+    }
+    if (status != MOTE_OK) {
+        return status;
+    }
+    mote_device_unload(device, old);
+    device->evicted = false;
+    status = load(device, name, flags, &report);
+    *detail = (*detail != 0 ? LINK_ONE_COPY : 0) | report.program;
+    return status;
+}
+
+static void start_held(mote_device *device)
+{
+    mote_upload_begin(device, 0);
+    for (mote_program program = 0; program < MOTE_PROGRAMS; program++) {
+        mote_slot *slot = &device->slots[program];
+        if ((slot->flags & SLOT_HELD) == 0) {
+            continue;
+        }
+        slot->flags &= (uint8_t)~SLOT_HELD;
+        if (mote_state_of(device->vm, program) == MOTE_LOADED) {
+            mote_start(device->vm, program);
+        } else if (MOTE_PROGRAMS > 1) {
+            mote_freeze(device->vm, program, false);
+        }
+    }
+}
+
+static uint8_t load_entry(mote_device *device, const store_entry *entry,
+                          uint8_t flags)
+{
+    mote_program old = find_replaced(device, entry->name);
+    if (MOTE_PROGRAMS > 1 && old != MOTE_HOST &&
+        device->slots[old].flags == SLOT_RESERVED) {
+        mote_device_unload(device, old);
+    } else if (old != MOTE_HOST) {
+        return MOTE_OK;
+    }
+    uint8_t status = mote_upload_begin(device, entry->size);
+    if (status != MOTE_OK) {
+        return status;
+    }
+    mote_store_read(&device->store, entry->at, device->staged, entry->size);
+    mote_size detail = 0;
+    flags |= (entry->flags & STORE_LOAD_ONLY) != 0 ? LINK_LOAD_ONLY : 0;
+    return mote_upload_commit(device, entry->name, flags, &detail);
+}
+
+static void load_saved(mote_device *device, uint8_t flags)
+{
+    device->boot_status = MOTE_OK;
+    store_entry entry;
+    for (entry.at = 0; mote_store_next(&device->store, &entry);) {
+        uint8_t status = store_runs(&entry) && entry.name[0] != '\0'
+                             ? load_entry(device, &entry, flags)
+                             : MOTE_OK;
+        if (status != MOTE_OK) {
+            device->boot_status = status;
+        }
+    }
+}
+
+void mote_device_restore(mote_device *device)
+{
+    mote_store_open(&device->store, device->port->medium);
+    // First each gets the least that it needs, or an elastic program could take
+    // the room of one that follows it.
+    if (MOTE_PROGRAMS > 1) {
+        load_saved(device, UPLOAD_RESERVE);
+    }
+    load_saved(device, 0);
+    if (device->store.failed) {
+        device->boot_status = LINK_STORE_FAILED;
+    }
+    start_held(device);
+}
+
+void mote_upload_finish(mote_device *device)
+{
+    device->uploader = NULL;
+    if (device->evicted) {
+        device->evicted = false;
+        mote_device_restore(device);
+    }
+    start_held(device);
+}
+
+// ---- Over a link -----------------------------------------------------------
+
+static uint8_t serve_begin(mote_device *device, const link_request *request)
+{
+    const mote_link *other = device->uploader;
+    if (MOTE_NETWORK && other != NULL && other != request->link) {
+        if (link_has_turn(other)) {
+            return LINK_BUSY;
+        }
+        mote_upload_finish(device);
+    }
+    device->uploader = request->link;
+    mote_program victim =
+        mote_device_find(device, (const char *)request->args + 4);
+    if (victim != MOTE_HOST) {
+        mote_device_unload(device, victim);
+        device->evicted = true;
+    }
+    return mote_upload_begin(device, link_size(request->args));
+}
+
+static uint8_t serve_data(mote_device *device, const link_request *request)
+{
+    mote_size offset = link_size(request->args);
+    mote_size size = request->size - 4;
+    if (offset > device->received || size > device->staged_size - offset) {
+        return LINK_BAD_REQUEST;
+    }
+    bytes_copy(device->staged + offset, request->args + 4, size);
+    device->received = offset + size;
+    return MOTE_OK;
+}
+
+static uint8_t serve_hold(mote_device *device, const char *name)
+{
+    mote_program program = mote_device_find(device, name);
+    if (program == MOTE_HOST) {
+        return LINK_NO_PROGRAM;
+    }
+    mote_state state = mote_state_of(device->vm, program);
+    if (state == MOTE_RUNNING || state == MOTE_IDLE) {
+        device->slots[program].flags |= SLOT_HELD;
+        // A device with one program holds it by taking no steps.
+        if (MOTE_PROGRAMS > 1) {
+            mote_freeze(device->vm, program, true);
+        }
+    }
+    return MOTE_OK;
+}
+
+uint8_t mote_upload_serve(mote_device *device, const link_request *request)
+{
+    const char *name = (const char *)request->args + 1;
+    if (request->type == LINK_BEGIN) {
+        return serve_begin(device, request);
+    }
+    if (device->uploader != request->link) {
+        return LINK_NO_UPLOAD;
+    }
+    switch (request->type) {
+    case LINK_DATA:
+        return serve_data(device, request);
+    case LINK_HOLD:
+        return serve_hold(device, name - 1);
+    case LINK_COMMIT:
+        if (device->received != device->staged_size || name[0] == '\0' ||
+            request->size > MOTE_NAME_SIZE) {
+            return LINK_BAD_REQUEST;
+        }
+        return mote_upload_commit(
+            device, name, request->args[0] & (LINK_SAVE | LINK_LOAD_ONLY),
+            &request->link->detail);
+    default:
+        mote_upload_finish(device);
+        return MOTE_OK;
+    }
+}
