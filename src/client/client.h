@@ -20,6 +20,7 @@
 typedef struct client_board {
     const char *name, *release;
     unsigned features; // for compiler.features
+    uint32_t memory;   // for compiler.memory
     unsigned image_version, pointer_size;
     unsigned programs;   // how many it can hold
     unsigned name_limit; // the longest program name, in bytes
@@ -71,15 +72,18 @@ typedef struct client_host {
     void (*on_fault)(void *context, const client_program *program);
     // As for mote_emit(). With none, the device is not asked for events.
     void (*on_event)(void *context, const mote_event *event);
+    // Each notice as it came, for passing on.
+    void (*on_notice)(void *context, uint8_t type, const uint8_t *body,
+                      size_t size);
 } client_host;
 
 typedef enum client_outcome {
     CLIENT_DONE,
     CLIENT_UNREACHABLE, // connect again before anything else
     CLIENT_BAD_KEY,
-    CLIENT_REFUSED,      // by the device, or because it would be
-    CLIENT_BAD_VALUE,    // a value does not suit its variable or event
-    CLIENT_STORE_FAILED  // the device could not read or write its store
+    CLIENT_REFUSED,     // by the device, or because it would be
+    CLIENT_BAD_VALUE,   // a value does not suit its variable or event
+    CLIENT_STORE_FAILED // the device could not read or write its store
 } client_outcome;
 
 typedef struct client client;
@@ -103,7 +107,9 @@ struct client {
     vec(client_saved) saved;
     buffer bytes;
     const char *value;
+    // Of client_request(), or the device's reason for refusing a push.
     uint8_t reply_status;
+    uint32_t reply_detail;
 
     // The rest is private.
     client_host host;
@@ -117,6 +123,7 @@ struct client {
         client_continuation then; // NULL if no request is out
         uint32_t first_ms, due_ms, heard_ms, wait_ms, patience_ms;
         unsigned tries;
+        bool may_shrink;
         uint8_t sequence;
     } exchange;
     uint32_t round_trip_ms;
@@ -131,8 +138,9 @@ struct client {
     bool busy;
     void (*start)(client *client);
     void *operation;
+    void (*after_natives)(client *client);
 
-    bool listening, position_known;
+    bool listening, hearing, position_known;
     uint32_t position, edges_told, poll_ms;
     struct client_fault_seen {
         uint32_t checksum;
@@ -154,6 +162,9 @@ void client_receive(client *client, const uint8_t *bytes, size_t size,
 // Sends what is due. Returns how many milliseconds may pass before the next
 // call, or MOTE_FOREVER. Call it also after starting an operation.
 uint32_t client_tick(client *client, uint32_t now_ms);
+
+// Says that the transport has gone, which ends any operation.
+void client_hang_up(client *client, const char *why);
 
 static inline bool client_busy(const client *client)
 {

@@ -1,0 +1,185 @@
+// Gets one request answered over a link that may lose or damage anything: seals
+// it, repeats it, and learns how long to wait and how much to send at once.
+
+#include "client/exchange.h"
+
+#include "device/link.h"
+
+#include <string.h>
+
+enum {
+    // How long a device may be silent. An Uno's boot loader takes up to two
+    // seconds, and filling its EEPROM four.
+    PATIENCE_MS = 5000,
+    STORE_PATIENCE_MS = 15000,
+    // How long a device that is not silent may leave a request unanswered.
+    ANSWER_LIMIT_MS = 30000,
+    // Repeats come at least this often, unless the link is slower than that.
+    LONGEST_WAIT_MS = 250,
+    SMALLEST_CHUNK = 16
+};
+
+static bool reached(uint32_t now_ms, uint32_t due_ms)
+{
+    return now_ms - due_ms < UINT32_C(0x80000000);
+}
+
+void request_start(client *client, uint8_t type)
+{
+    client->exchange.request.count = 0;
+    request_u8(client, type);
+    request_u8(client, ++client->exchange.sequence);
+}
+
+void request_u8(client *client, uint8_t value)
+{
+    request_bytes(client, &value, 1);
+}
+
+void request_u32(client *client, uint32_t value)
+{
+    wire_add_u32(&client->arena, &client->exchange.request, value);
+}
+
+void request_bytes(client *client, const void *bytes, size_t size)
+{
+    if (size != 0) {
+        buffer_add(&client->arena, &client->exchange.request, bytes, size);
+    }
+}
+
+void request_name(client *client, const char *name)
+{
+    name = client_short_name(&client->scratch, client, name);
+    request_bytes(client, name, strlen(name));
+}
+
+static void seal(client *client)
+{
+    const buffer *request = &client->exchange.request;
+    const char *address = client->host.address;
+    uint8_t tag[LINK_TAG_SIZE];
+    request_u32(client, ++client->counter);
+    mote_link_tag(client->host.key, LINK_TAG_REQUEST, client->nonce,
+                  address != NULL ? address : "", request->items,
+                  request->count, tag);
+    request_bytes(client, tag, sizeof tag);
+}
+
+static uint32_t first_wait(const client *client)
+{
+    return 3 * client->round_trip_ms + 20;
+}
+
+static void transmit(client *client)
+{
+    struct client_exchange *exchange = &client->exchange;
+    exchange->tries++;
+    exchange->due_ms = client->now_ms + exchange->wait_ms;
+    client->host.send(client->host.context, exchange->frame.items,
+                      exchange->frame.count);
+}
+
+void request_send(client *client, client_continuation then)
+{
+    struct client_exchange *exchange = &client->exchange;
+    uint8_t type = exchange->request.items[0];
+    if (client->keyed && type != LINK_HELLO) {
+        seal(client);
+    }
+    exchange->frame.count = 0;
+    wire_write(&client->arena, &exchange->frame, exchange->request.items,
+               exchange->request.count);
+    bool stores = type == LINK_COMMIT || type == LINK_REMOVE;
+    exchange->patience_ms = stores ? STORE_PATIENCE_MS : PATIENCE_MS;
+    exchange->first_ms = exchange->heard_ms = client->now_ms;
+    exchange->wait_ms = first_wait(client);
+    exchange->tries = 0;
+    exchange->may_shrink = false;
+    exchange->then = then;
+    transmit(client);
+}
+
+void request_send_chunk(client *client, client_continuation then)
+{
+    request_send(client, then);
+    client->exchange.may_shrink = true;
+}
+
+void exchange_pause(client *client, uint32_t ms, client_continuation then)
+{
+    client->exchange.then = then;
+    client->exchange.tries = 0;
+    client->exchange.due_ms = client->now_ms + ms;
+}
+
+static void resume(client *client, uint8_t status, wire_reader *body)
+{
+    client_continuation then = client->exchange.then;
+    client->exchange.then = NULL;
+    then(client, status, body);
+}
+
+static void learn(client *client)
+{
+    const struct client_exchange *exchange = &client->exchange;
+    uint32_t taken_ms = client->now_ms - exchange->first_ms;
+    if (exchange->tries > 1) {
+        // It is not known which try was answered, so only lean that way.
+        uint32_t longer = client->round_trip_ms * 9 / 8 + 1;
+        taken_ms = taken_ms < longer ? taken_ms : longer;
+        client->round_trip_ms = taken_ms;
+        return;
+    }
+    client->round_trip_ms = (client->round_trip_ms + taken_ms) / 2;
+    if (exchange->may_shrink) {
+        size_t larger = client->chunk + client->chunk / 4;
+        client->chunk = larger < client->room ? larger : client->room;
+    }
+}
+
+void exchange_reply(client *client, uint8_t type, wire_reader *reply)
+{
+    const struct client_exchange *exchange = &client->exchange;
+    if (exchange->then == NULL || exchange->tries == 0 || reply->size < 2 ||
+        type != exchange->request.items[0] ||
+        wire_u8(reply) != exchange->sequence) {
+        return;
+    }
+    learn(client);
+    uint8_t status = reply->bytes[--reply->size];
+    if (status == LINK_BAD_KEY) {
+        operation_fail(client, CLIENT_BAD_KEY, "the device refused the key");
+    } else if (status == LINK_NO_SESSION) {
+        session_lost(client);
+    } else {
+        resume(client, status == EXCHANGE_LATE ? LINK_BAD_REQUEST : status,
+               reply);
+    }
+}
+
+void exchange_tick(client *client)
+{
+    struct client_exchange *exchange = &client->exchange;
+    uint32_t now_ms = client->now_ms;
+    if (exchange->then == NULL || !reached(now_ms, exchange->due_ms)) {
+        return;
+    }
+    if (exchange->tries == 0) {
+        resume(client, EXCHANGE_LATE, &(wire_reader){0});
+    } else if (exchange->may_shrink && client->chunk / 2 >= SMALLEST_CHUNK) {
+        client->chunk /= 2;
+        resume(client, EXCHANGE_LATE, &(wire_reader){0});
+    } else if (exchange->tries > 3 &&
+               (reached(now_ms, exchange->heard_ms + exchange->patience_ms) ||
+                reached(now_ms, exchange->first_ms + ANSWER_LIMIT_MS))) {
+        // Several tries, since it may be this computer that was asleep.
+        operation_fail(client, CLIENT_UNREACHABLE,
+                       "the device does not answer");
+    } else {
+        if (exchange->wait_ms < LONGEST_WAIT_MS) {
+            exchange->wait_ms += exchange->wait_ms / 4;
+        }
+        transmit(client);
+    }
+}
