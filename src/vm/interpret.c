@@ -84,6 +84,8 @@ static mote_outcome call_out(mote_vm *vm, const uint8_t *pc, mote_cell *frame)
 #endif
 
 #if MOTE_THREADED
+// Computed goto is an extension, and used on purpose.
+#pragma GCC diagnostic ignored "-Wpedantic"
 #define CASE(name) op_##name:
 #else
 #define CASE(name) case MOTE_OP_##name:
