@@ -14,6 +14,16 @@ HEADER = ROOT / "include/mote/mote.h"
 INCLUDE = re.compile(r'^#include "(.+)"\n', re.MULTILINE)
 DEFINE = re.compile(r"^#define (\w+)", re.MULTILINE)
 
+PREAMBLE = """\
+#include "mote.h"
+
+// Clang lets a header's inline functions go unused, but not a source file's.
+#ifdef __clang__
+#pragma clang diagnostic ignored "-Wunused-function"
+#endif
+
+"""
+
 
 def banner() -> str:
     """Carries the licence, since the two files travel without the rest."""
@@ -47,7 +57,7 @@ def undefine(path: Path) -> str:
 def amalgamate(folder: Path) -> None:
     seen: set[Path] = set()
     header = expand(HEADER, seen)
-    source = '#include "mote.h"\n\n' + "".join(
+    source = PREAMBLE + "".join(
         expand(path, seen) + undefine(path)
         for path in sorted((ROOT / "src/vm").glob("*.c"))
     )
