@@ -87,7 +87,11 @@ static inline mote_cell mote_compute(uint8_t op, mote_cell b, mote_cell c)
 // Whether two integers stand in a relation: see MOTE_LESS.
 static inline bool mote_ordered(int32_t a, int32_t b, uint8_t relation)
 {
-    return relation >> ((a >= b) + (a > b)) & 1;
+#if MOTE_SMALL
+    return relation & (a < b ? MOTE_LESS : a > b ? MOTE_GREATER : MOTE_EQUAL);
+#else
+    return relation >> ((a >= b) + (a > b)) & 1; // no branch to mispredict
+#endif
 }
 
 // The same of any two cells, compared as the relation says. Floats are ordered

@@ -44,6 +44,17 @@ static bool must_hold(const vm_program *program, mote_size pc, bool by_call)
             field[MOTE_FIELD_FLAGS] & MOTE_IMAGE_CALLS_DO_NOT_SWITCH);
 }
 
+// For the instructions from `jeq` to `jge_i`.
+static inline bool branch_is_taken(uint8_t op, int32_t a, int32_t b)
+{
+    static const MOTE_ROM uint8_t relations[] = {
+        MOTE_EQUAL, MOTE_LESS | MOTE_GREATER,
+        MOTE_LESS,  MOTE_LESS | MOTE_EQUAL,
+        MOTE_EQUAL, MOTE_LESS | MOTE_GREATER,
+        MOTE_LESS,  MOTE_GREATER | MOTE_EQUAL};
+    return mote_ordered(a, b, relations[op - MOTE_OP_JEQ]);
+}
+
 // The instructions that are rare, or slow in any case.
 static mote_outcome call_out(mote_vm *vm, const uint8_t *pc, mote_cell *frame)
 {
@@ -276,6 +287,7 @@ dispatch:
     take_jump:
         GO((int16_t)U16(-2));
 
+#if MOTE_FUSED
     BRANCH(JEQ, A.i == B.i)
     BRANCH(JNE, A.i != B.i)
     BRANCH(JLT, A.i < B.i)
@@ -284,6 +296,12 @@ dispatch:
     BRANCH(JNE_I, A.i != I8(2))
     BRANCH(JLT_I, A.i < I8(2))
     BRANCH(JGE_I, A.i >= I8(2))
+#else
+    // A build that is made for size has like instructions share a handler.
+    CASE(JNE) CASE(JLT) CASE(JLE)
+    CASE(JEQ_I) CASE(JNE_I) CASE(JLT_I) CASE(JGE_I)
+    BRANCH(JEQ, branch_is_taken(*pc, A.i, *pc < MOTE_OP_JEQ_I ? B.i : I8(2)))
+#endif
     BRANCH(JCOMPARE, mote_related(A, B, pc[3]))
     LOOP(LOOP, 1, counter.i < B.i)
 
@@ -299,7 +317,6 @@ dispatch:
     OP(COMPARE, A.u = mote_related(B, C, pc[4]))
     COMPUTE(ADD)
 #if !MOTE_FUSED
-    // A build that is made for size has the rest share one handler.
     CASE(DIV) CASE(MOD) CASE(UDIV) CASE(UMOD)
     MOTE_IF_FLOATS(CASE(FADD) CASE(FSUB) CASE(FMUL) CASE(FDIV))
     CASE(MUL) CASE(AND) CASE(OR) CASE(XOR) CASE(SHL) CASE(SHR) CASE(USHR)
@@ -318,17 +335,20 @@ dispatch:
     OP(TO_INT, A.i = mote_to_int(B))
 #endif
 
-    OP(LOAD, ELEMENT(mote_cell, element, B, C.u); A = *element)
-    OP(STORE, ELEMENT(mote_cell, element, B, C.u); *element = A)
-    OP(STORE_BYTE, ELEMENT(uint8_t, element, B, C.u); *element = (uint8_t)A.u)
 #if MOTE_FUSED
-    OP(LOAD_BYTE, ELEMENT(uint8_t, element, B, C.u); A.u = *element)
+    OP(LOAD, ELEMENT(mote_cell, at, B, C.u); A = *at)
+    OP(STORE, ELEMENT(mote_cell, at, B, C.u); *at = A)
+    OP(LOAD_BYTE, ELEMENT(uint8_t, at, B, C.u); A.u = *at)
+    OP(STORE_BYTE, ELEMENT(uint8_t, at, B, C.u); *at = (uint8_t)A.u)
     OP(LENGTH,
         const vm_object *object = mote_object_of(program, B);
         FAIL_IF(!object, object_op);
         A.u = pc[3] ? object->size / MOTE_CELL : object->size)
 #else
-    CASE(LOAD_BYTE) goto load_any_byte;
+    CASE(STORE) CASE(LOAD_BYTE) CASE(STORE_BYTE)
+    OP(LOAD,
+        outcome = mote_access(program, pc, frame);
+        FAIL_IF(outcome, throw_error))
     CASE(LENGTH) goto object_op;
 #endif
 
@@ -405,28 +425,18 @@ dispatch:
     }
     // clang-format on
 
+#if MOTE_FUSED
 no_object:
-    outcome = MOTE_NULL;
-    if (*pc != MOTE_OP_LOAD_BYTE) {
-        goto throw_error;
-    }
-#if !MOTE_FUSED
-load_any_byte :
-#endif
-{
-    // Only bytes can be constant, and they only to read.
-    mote_size size = 0;
-    const uint8_t *bytes = mote_contents(program, B, &size);
-    outcome = bytes ? MOTE_OUT_OF_RANGE : MOTE_NULL;
-    FAIL_IF(!bytes || C.u >= size, throw_error);
-    A.u = bytes[(mote_size)C.u];
+    // It may yet be a constant string.
+    outcome =
+        *pc == MOTE_OP_LOAD_BYTE ? mote_access(program, pc, frame) : MOTE_NULL;
+    FAIL_IF(outcome, throw_error);
     pc += MOTE_LENGTH_LOAD_BYTE;
     DISPATCH();
-}
-
 out_of_range:
     outcome = MOTE_OUT_OF_RANGE;
     goto throw_error;
+#endif
 divide_by_zero:
     outcome = MOTE_DIVIDE_BY_ZERO;
     goto throw_error;

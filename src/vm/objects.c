@@ -1,5 +1,4 @@
-// The instructions that take an array or a string as a whole, and the host's
-// view of one.
+// The instructions on arrays and strings, and the host's view of one.
 
 #include "heap.h"
 
@@ -40,6 +39,34 @@ const uint8_t *mote_contents(const vm_program *program, mote_cell reference,
     }
     *size = length;
     return reader.at;
+}
+
+mote_outcome mote_access(const vm_program *program, const uint8_t *pc,
+                         mote_cell *frame)
+{
+    mote_cell *value = mote_register(frame, pc[1]);
+    const mote_cell *array = mote_register(frame, pc[2]);
+    uint32_t index = mote_register(frame, pc[3])->u;
+    uint8_t op = *pc;
+    mote_size size = 0;
+    uint8_t *bytes = (uint8_t *)mote_contents(program, *array, &size);
+    // A constant string can only be read, and only as bytes.
+    if (!bytes || (array->u < MOTE_FIRST_OBJECT && op != MOTE_OP_LOAD_BYTE)) {
+        return MOTE_NULL;
+    }
+    if (index >= (op < MOTE_OP_LOAD_BYTE ? size / MOTE_CELL : size)) {
+        return MOTE_OUT_OF_RANGE;
+    }
+    if (op == MOTE_OP_LOAD_BYTE) {
+        value->u = bytes[(mote_size)index];
+    } else if (op == MOTE_OP_STORE_BYTE) {
+        bytes[(mote_size)index] = (uint8_t)value->u;
+    } else {
+        mote_cell *cell = (mote_cell *)(void *)bytes + (mote_size)index;
+        *(op == MOTE_OP_LOAD ? value : cell) =
+            *(op == MOTE_OP_LOAD ? cell : value);
+    }
+    return MOTE_DONE;
 }
 
 static mote_size element_size(uint8_t elements)

@@ -62,24 +62,18 @@ static uint32_t time_to_work(const mote_vm *vm, const vm_program *program,
 
 // Runs vm->task for about `share`. Returns true if it must be the next of its
 // program to run. In a `hurry` it gives way at the first place where it may.
-static bool take_turn(mote_vm *vm, mote_budget share, bool hurry)
+static bool take_turn(mote_vm *vm, mote_size share, bool hurry)
 {
-    mote_budget used = TURN_COST;
+    mote_size granted = hurry ? 0 : share;
+    mote_size used = TURN_COST;
     bool held = false;
     vm->turn_over = false;
     do {
-        mote_budget granted = hurry ? 0 : share;
-        vm->budget = granted;
+        vm->budget = (mote_budget)granted;
         held = mote_interpret(vm);
-        mote_size work = (mote_size)granted - (mote_size)vm->budget;
-        used = work < (mote_size)(MOTE_SIZE_LIMIT - (mote_size)used)
-                   ? (mote_budget)(used + (mote_budget)work)
-                   : (mote_budget)MOTE_SIZE_LIMIT;
+        used += granted - (mote_size)vm->budget;
     } while (held && used < share);
-    vm->spent += (mote_size)used;
-    if (vm->spent > MOTE_SIZE_LIMIT) {
-        vm->spent = MOTE_SIZE_LIMIT;
-    }
+    vm->spent += used;
     return held;
 }
 
@@ -95,8 +89,7 @@ static void take_turns(mote_vm *vm, vm_program *program, mote_size budget,
         if (program->state == MOTE_RUNNING && may_run(vm->task)) {
             // Tasks that were woken in this very step get what is left.
             mote_size left = vm->spent < budget ? budget - vm->spent : 0;
-            if (take_turn(vm, (mote_budget)(share < left ? share : left),
-                          hurry)) {
+            if (take_turn(vm, share < left ? share : left, hurry)) {
                 program->held = number + 1;
                 break;
             }

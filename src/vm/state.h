@@ -296,6 +296,10 @@ bool mote_throw(mote_vm *vm, mote_outcome outcome);
 const uint8_t *mote_contents(const vm_program *program, mote_cell reference,
                              mote_size *size);
 
+// Does a `load` or a `store`, of a cell or a byte.
+mote_outcome mote_access(const vm_program *program, const uint8_t *pc,
+                         mote_cell *frame);
+
 // Does an instruction about a whole array or string.
 mote_outcome mote_do_object_op(mote_vm *vm, const uint8_t *pc,
                                mote_cell *frame);
