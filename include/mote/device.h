@@ -29,6 +29,12 @@ extern "C" {
 #define MOTE_BACKLOG (MOTE_SMALL ? 0 : SIZE_MAX <= UINT32_MAX ? 256 : 16384)
 #endif
 
+// Whether listeners can hear of events, as `mote monitor --events` and `mote
+// bridge` do. Leaving it out saves flash.
+#ifndef MOTE_EVENT_NOTICES
+#define MOTE_EVENT_NOTICES 1
+#endif
+
 // The bytes of input that can wait for a program, and so the longest line.
 #ifndef MOTE_INPUT_SIZE
 #define MOTE_INPUT_SIZE (MOTE_SMALL ? 32 : SIZE_MAX <= UINT32_MAX ? 128 : 16384)
@@ -53,18 +59,17 @@ typedef struct mote_port {
 
 // What the device knows of a program. Its fields are private.
 typedef struct mote_slot {
-    char name[MOTE_NAME_SIZE];
     uint8_t flags;
     // How many faults it has had, stopping at 255, and the last.
     uint8_t faults;
     mote_fault fault;
+    char name[MOTE_NAME_SIZE];
 } mote_slot;
 
-// Its fields are private, but for the first two.
+// Its fields are private, but for `vm` and `natives`. Those most used come
+// first, since an AVR reaches only 64 bytes in one instruction.
 typedef struct mote_device {
-    mote_natives natives;
     mote_vm *vm;
-
     const mote_port *port;
     mote_size memory; // the size of the VM's buffer
     mote_link *links;
@@ -102,6 +107,8 @@ typedef struct mote_device {
     void *observer;
 #endif
     mote_slot slots[MOTE_PROGRAMS];
+    // The VM's context.
+    mote_natives natives;
 } mote_device;
 
 // Makes the VM in `buffer`, and starts the saved programs. Returns false if the

@@ -4,16 +4,14 @@
 
 #include "bytes.h"
 
-// The natives are the VM's context, and a device begins with them.
-
 static void on_event(void *context, const mote_event *event)
 {
-    mote_tell_event(context, event);
+    mote_tell_event(device_of(context), event);
 }
 
 static void on_fault(void *context, const mote_fault *fault)
 {
-    mote_device *device = context;
+    mote_device *device = device_of(context);
     if (mote_state_of(device->vm, fault->program) == MOTE_FAULTED) {
         mote_natives_release(&device->natives, fault->program);
     }
@@ -26,7 +24,8 @@ bool mote_device_init(mote_device *device, void *buffer, size_t size,
     bytes_clear(device, sizeof *device);
     device->port = port;
     device->memory = (mote_size)size;
-    mote_host host = {device, mote_natives_find, on_event, on_fault};
+    mote_host host = {&device->natives, mote_natives_find,
+                      MOTE_EVENT_NOTICES ? on_event : NULL, on_fault};
     device->vm = mote_init(buffer, size, &host);
     if (device->vm == NULL) {
         return false;

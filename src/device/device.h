@@ -18,6 +18,11 @@ enum {
     SLOT_RESERVED = 8
 };
 
+static inline mote_device *device_of(void *natives)
+{
+    return (void *)((char *)natives - offsetof(mote_device, natives));
+}
+
 static inline bool device_has(const mote_device *device, mote_program program)
 {
     return device->slots[program].name[0] != '\0';
@@ -59,7 +64,7 @@ void mote_device_dismiss(mote_device *device, const mote_link *link);
 uint8_t mote_input_serve(mote_device *device, const link_request *request);
 void mote_input_drop(mote_device *device);
 
-// A mote_input, whose context is the device.
+// A mote_input.
 bool mote_input_take(void *context, const uint8_t **line, mote_size *size);
 
 // ---- upload.c --------------------------------------------------------------
@@ -109,7 +114,7 @@ const uint8_t *mote_event_text(mote_vm *vm, const mote_event *event,
                                uint8_t index, mote_size *size);
 void mote_send_event(mote_vm *vm, mote_link *link, const mote_event *event);
 
-// A mote_output, whose context is the device.
+// A mote_output.
 void mote_tell_output(void *context, mote_program program, const uint8_t *bytes,
                       mote_size size);
 void mote_tell_event(mote_device *device, const mote_event *event);

@@ -36,7 +36,7 @@ uint8_t mote_input_serve(mote_device *device, const link_request *request)
 
 bool mote_input_take(void *context, const uint8_t **line, mote_size *size)
 {
-    mote_device *device = context;
+    mote_device *device = device_of(context);
     const uint8_t *text = device->input + device->input_start;
     mote_size waiting = device->input_end - device->input_start;
     mote_size length = 0;

@@ -5,23 +5,26 @@
 
 #include "bytes.h"
 
+static void renew(mote_link *link)
+{
+    link->heard = true;
+    link->lease_ms = LINK_LEASE_MS;
+}
+
 void mote_link_init(mote_link *link, mote_send send, void *context)
 {
     bytes_clear(link, sizeof *link);
     link->send = send;
     link->context = context;
-    link->heard = true;
+    renew(link);
 }
 
 void mote_link_age(mote_link *link, uint16_t elapsed_ms)
 {
-    // A lease starts at the step after its request, which may have been slow.
-    if (link->heard) {
-        link->lease_ms = LINK_LEASE_MS;
-    } else if (link->lease_ms > elapsed_ms) {
-        link->lease_ms -= elapsed_ms;
-    } else {
-        link->lease_ms = 0;
+    // A lease runs from the step after its request, which may have been slow.
+    if (!link->heard) {
+        link->lease_ms =
+            link->lease_ms > elapsed_ms ? link->lease_ms - elapsed_ms : 0;
     }
     link->heard = false;
 }
@@ -115,6 +118,11 @@ static void release(mote_link *link)
 
 #if MOTE_NETWORK
 
+static bool is_keyed(const mote_link *link)
+{
+    return link->key != NULL;
+}
+
 void mote_link_require_key(mote_link *link, const mote_key *key)
 {
     link->key = key;
@@ -143,7 +151,7 @@ void mote_link_tag(const mote_key *key, uint8_t purpose, const uint8_t *nonce,
 // Checks a request's seal and takes it off. The counter tells a repeat.
 static bool unseal(mote_link *link, link_request *request, bool *repeated)
 {
-    if (link->key == NULL) {
+    if (!is_keyed(link)) {
         return true;
     }
     if (request->size < LINK_SEAL_SIZE) {
@@ -163,12 +171,12 @@ static bool unseal(mote_link *link, link_request *request, bool *repeated)
     return true;
 }
 
-// Returns whether the link needs a key, and if so sends a nonce.
-static bool challenge(mote_link *link, bool repeated)
+// Says whether the link needs a key, and if so sends a nonce.
+static void challenge(mote_link *link, bool repeated)
 {
-    mote_link_put(link, link->key != NULL ? LINK_NEEDS_KEY : 0);
-    if (link->key == NULL) {
-        return false;
+    mote_link_put(link, is_keyed(link) ? LINK_NEEDS_KEY : 0);
+    if (!is_keyed(link)) {
+        return;
     }
     // The computer may take either reply to a repeat, so they must agree. A
     // nonce that has been used is never offered again.
@@ -177,14 +185,13 @@ static bool challenge(mote_link *link, bool repeated)
         link->counter = 0;
     }
     mote_link_put_bytes(link, link->nonce, LINK_NONCE_SIZE);
-    return true;
 }
 
 #else
 
+#define is_keyed(link) false
 #define unseal(link, request, repeated) true
-#define challenge(link, repeated)                                              \
-    (mote_link_put(link, 0), (void)(repeated), false)
+#define challenge(link, repeated) ((void)(repeated), mote_link_put(link, 0))
 
 #endif
 
@@ -200,7 +207,7 @@ void mote_link_open_reply(mote_link *link)
 static void greet(mote_link *link, bool repeated)
 {
     mote_link_put(link, LINK_VERSION);
-    link->heard = !challenge(link, repeated);
+    challenge(link, repeated);
     // A link that has listened since power-on goes on doing so for its first
     // session, which then misses nothing.
     if (link->greeted) {
@@ -226,7 +233,10 @@ static uint8_t answer(mote_link *link, link_request *request,
     }
     link->frame[LINK_HEAD_SIZE + request->size] = '\0';
     link->sequence = link->frame[1];
-    link->heard = true;
+    // Anyone can say hello, so where there is a key that earns no lease.
+    if (request->type != LINK_HELLO || !is_keyed(link)) {
+        renew(link);
+    }
 
     bool query = request->type < LINK_FIRST_COMMAND;
     if (query) {

@@ -29,12 +29,12 @@ void mote_link_age(mote_link *link, uint16_t elapsed_ms);
 // is not to be taken over.
 static inline bool link_is_leased(const mote_link *link)
 {
-    return link->lease_ms != 0 || link->heard;
+    return link->lease_ms != 0;
 }
 
 static inline bool link_has_turn(const mote_link *link)
 {
-    return link->lease_ms > LINK_LEASE_MS - LINK_TURN_MS || link->heard;
+    return link->lease_ms > LINK_LEASE_MS - LINK_TURN_MS;
 }
 
 // Whether notices of a kind, a LINK_WANTS_ bit, are to be sent.

@@ -14,17 +14,10 @@ enum {
     OUTPUT_LIMIT = 200
 };
 
-static mote_link *listener_from(mote_link *link, uint8_t kind)
-{
-    while (link != NULL && !link_wants(link, kind)) {
-        link = link_after(link);
-    }
-    return link;
-}
-
 #define each_listener(link, device, kind)                                      \
-    for (mote_link * (link) = listener_from((device)->links, kind); (link);    \
-         (link) = listener_from(link_after(link), kind))
+    for (mote_link * (link) = (device)->links; (link);                         \
+         (link) = link_after(link))                                            \
+        if (link_wants(link, kind))
 
 // ---- Output ----------------------------------------------------------------
 
@@ -75,7 +68,7 @@ void mote_tell_output(void *context, mote_program program, const uint8_t *bytes,
                       mote_size size)
 {
     while (size-- != 0) {
-        print_byte(context, program, *bytes++);
+        print_byte(device_of(context), program, *bytes++);
     }
 }
 
@@ -175,9 +168,10 @@ void mote_tell_fault(mote_device *device, const mote_fault *fault)
     mote_slot *slot = &device->slots[MOTE_PROGRAMS > 1 ? fault->program : 0];
     bytes_copy(&slot->fault, fault, sizeof *fault);
     slot->faults = slot->faults == UINT8_MAX ? 1 : slot->faults + 1;
-    slot->flags |= SLOT_JUST_FAULTED;
+    uint8_t flags = slot->flags;
+    slot->flags |= MOTE_HEAP ? SLOT_JUST_FAULTED : 0;
     mote_tell_status(device);
-    slot->flags &= (uint8_t)~SLOT_JUST_FAULTED;
+    slot->flags = flags;
 }
 
 // ---- Events ----------------------------------------------------------------

@@ -64,7 +64,7 @@ static uint8_t serve_events(mote_device *device, mote_link *link)
 
 static uint8_t serve_saved(mote_store *store, mote_link *link)
 {
-    mote_store_open(store, store->medium);
+    store_recover(store);
     store_entry entry;
     for (entry.at = 0; mote_store_next(store, &entry);) {
         if (store_runs(&entry)) {
@@ -169,7 +169,7 @@ static uint8_t serve_remove(mote_device *device, const link_request *request)
     uint8_t status = program == MOTE_HOST ? LINK_NO_PROGRAM : MOTE_OK;
     mote_store *store = &device->store;
     store_entry entry;
-    mote_store_open(store, store->medium);
+    store_recover(store);
     if (name[0] != '\0' && mote_store_find(store, name, &entry)) {
         store_change change = {.name = name};
         status = mote_store_change(store, &change, &request->link->detail);

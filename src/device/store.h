@@ -18,8 +18,8 @@ enum {
 // A saved program. The one with an empty name is dormant, and is the note that
 // a device in a group keeps of its updates.
 typedef struct store_entry {
-    uint8_t flags;
     char name[MOTE_NAME_SIZE];
+    uint8_t flags;
     // Where its contents lie in the snapshot.
     mote_size at, size;
 } store_entry;
@@ -61,6 +61,14 @@ uint32_t mote_store_checksum(mote_store *store, const store_entry *entry);
 // LINK_STORE_FULL, with the bytes lacking; LINK_NO_STORE or LINK_STORE_FAILED.
 uint8_t mote_store_change(mote_store *store, const store_change *change,
                           mote_size *detail);
+
+// Gives a store that has failed another try.
+static inline void store_recover(mote_store *store)
+{
+    if (store->failed) {
+        mote_store_open(store, store->medium);
+    }
+}
 
 static inline bool store_runs(const store_entry *entry)
 {
