@@ -253,7 +253,8 @@ void mote_freeze(mote_vm *vm, mote_program program, bool frozen);
 // `now_ms` is any clock that counts milliseconds. It may wrap. `budget` is the
 // work that the tasks share, counted in bytes of code, of which an instruction
 // has about four. A task overruns its share by one turn of a loop or one
-// function body at most. Choose about half a millisecond's worth.
+// function body at most, or by a few slow instructions or natives. Choose about
+// half a millisecond's worth.
 //
 // Returns how many milliseconds the host may sleep: 0 if there is more to do,
 // or MOTE_FOREVER if nothing will happen unless the host acts.

@@ -8,9 +8,12 @@
 #include "arithmetic.h"
 #include "heap.h"
 
-// What calling out of the loop costs of the budget.
 enum {
-    CALL_OUT_COST = 16,
+    CALL_OUT_COST = 16, // of the budget
+    // How far natives and slow instructions may overrun the budget before the
+    // host gets a turn in the middle of straight code. It is enough that the
+    // pieces of a printed line stay together.
+    OVERDRAFT = MOTE_SMALL ? 256 : 4096,
     ZEROING_STRIDE = 256 // bytes of stack made ready at a time
 };
 
@@ -20,7 +23,7 @@ static bool grow_stack(const mote_vm *vm, const mote_cell *frame,
 {
     vm_task *task = vm->task;
     mote_size offset = mote_offset_of(vm->program, frame);
-    if (cells > (task->stack_end - offset) / MOTE_CELL) {
+    if (!LAZY_STACKS || cells > (task->stack_end - offset) / MOTE_CELL) {
         return false;
     }
     mote_size end = offset + cells * MOTE_CELL;
@@ -65,6 +68,13 @@ static mote_outcome call_out(mote_vm *vm, const uint8_t *pc, mote_cell *frame)
         return mote_do_object_op(vm, pc, frame);
     }
     return mote_do_task_op(vm, pc, frame);
+}
+
+static const mote_cell *usable_end(const vm_program *program,
+                                   const vm_task *task)
+{
+    return mote_cells_at(program,
+                         LAZY_STACKS ? task->stack_zeroed : task->stack_end);
 }
 
 // Operands, by their offset in the instruction. A, B, C and D are the registers
@@ -123,12 +133,14 @@ static mote_outcome call_out(mote_vm *vm, const uint8_t *pc, mote_cell *frame)
         DISPATCH();                                                            \
     }
 
-// With `pc` at the end of a jump. Only a backward one costs anything.
+// With `pc` at the end of a jump. Only a backward one costs anything, or may
+// end the turn: both must be negative.
 #define GO(distance)                                                           \
     do {                                                                       \
         mote_budget offset = (mote_budget)(distance);                          \
         pc += offset;                                                          \
-        FAIL_IF((budget += offset < 0 ? offset : 0) < 0, out_of_budget);       \
+        budget += offset < 0 ? offset : 0;                                     \
+        FAIL_IF((budget & offset) < 0, out_of_budget);                         \
         DISPATCH();                                                            \
     } while (0)
 
@@ -232,7 +244,7 @@ bool mote_interpret(mote_vm *vm)
 resume:
     pc = code + vm->task->pc;
     frame = mote_cells_at(program, vm->task->frame);
-    stack_limit = mote_cells_at(program, vm->task->stack_zeroed);
+    stack_limit = usable_end(program, vm->task);
     budget = vm->budget;
     goto dispatch;
 
@@ -248,8 +260,9 @@ dispatch:
     // Calls begin after a function's header, so only a task's is ever run.
     CASE(FUNCTION)
     OP(TASK,
-        grow_stack(vm, frame, U16(1));
-        stack_limit = mote_cells_at(program, vm->task->stack_zeroed))
+        if (grow_stack(vm, frame, U16(1))) {
+            stack_limit = usable_end(program, vm->task);
+        })
 
     CASE(CALL) {
         const uint8_t *callee = mote_callee(code, pc);
@@ -258,7 +271,7 @@ dispatch:
         if (UNLIKELY(cells * MOTE_CELL > (mote_size)(
                 (const uint8_t *)stack_limit - (const uint8_t *)link))) {
             FAIL_IF(!grow_stack(vm, link, cells), stack_overflow);
-            stack_limit = mote_cells_at(program, vm->task->stack_zeroed);
+            stack_limit = usable_end(program, vm->task);
         }
         link->u = (mote_size)(pc + MOTE_LENGTH_CALL - code);
         frame = link + 1;
@@ -395,10 +408,10 @@ dispatch:
         const uint8_t *next = pc + (length);                                   \
         vm->task->pc = (mote_size)(next - code);                               \
         vm->task->frame = mote_offset_of(program, frame);                      \
-        vm->budget = budget > CALL_OUT_COST ? budget - CALL_OUT_COST : 0;      \
+        vm->budget = budget - CALL_OUT_COST; \
         outcome = (call);                                                      \
         budget = vm->budget;                                                   \
-        FAIL_IF(outcome || vm->turn_over, interrupted);                        \
+        FAIL_IF(outcome || vm->turn_over || budget < -OVERDRAFT, interrupted);                        \
         pc = next;                                                             \
         DISPATCH();                                                            \
     } while (0)
@@ -448,14 +461,20 @@ interrupted:
     if (vm->turn_over || outcome == OUTCOME_SLEEP) {
         return false;
     }
+    if (outcome == MOTE_DONE) {
+        return true;
+    }
 throw_error:
     vm->task->pc = (mote_size)(pc - code);
     vm->task->frame = mote_offset_of(program, frame);
     vm->budget = budget;
-    if (outcome != OUTCOME_RETRY && mote_throw(vm, outcome)) {
-        goto resume;
+    if (outcome == OUTCOME_RETRY || !mote_throw(vm, outcome)) {
+        return false;
     }
-    return false;
+    if (budget < -OVERDRAFT) {
+        return true;
+    }
+    goto resume;
 
 out_of_budget:
     vm->task->pc = (mote_size)(pc - code);

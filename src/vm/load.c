@@ -93,6 +93,7 @@ static void read_header(vm_loader *loader)
     mote_require(
         reader,
         tail <= rest && id_size <= rest - tail &&
+            field[MOTE_FIELD_CODE_SIZE] <= MOTE_SIZE_LIMIT / 2 &&
             field[MOTE_FIELD_FLAGS] <= MOTE_IMAGE_ALL_FLAGS &&
             field[MOTE_FIELD_ATOMIC_SIZE] <= field[MOTE_FIELD_CODE_SIZE] &&
             field[MOTE_FIELD_SHARED_CELLS] <= field[MOTE_FIELD_GLOBAL_CELLS] &&
@@ -264,8 +265,11 @@ void mote_reset(vm_program *program)
     loader.used = mote_offset_of(program, program->data);
     loader.recursing = 0;
     mote_zero(program->locks, field[MOTE_FIELD_LOCKS] * sizeof(vm_lock));
-    mote_zero(program->data, mote_data_size(program));
     read_tasks(&loader);
+    mote_zero(program->data,
+              LAZY_STACKS
+                  ? mote_data_size(program)
+                  : loader.used - mote_offset_of(program, program->data));
     read_data(&loader, true);
 #if MOTE_HEAP
     program->heap = loader.used;

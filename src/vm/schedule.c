@@ -207,7 +207,9 @@ void mote_wake(mote_vm *vm)
 
 void mote_charge(mote_vm *vm, mote_size work)
 {
-    vm->budget = vm->budget > 0 && work < (mote_size)vm->budget
-                     ? (mote_budget)(vm->budget - (mote_budget)work)
-                     : 0;
+    // There is a floor, well clear of overflow.
+    const mote_size most = MOTE_SIZE_LIMIT / 8;
+    if (vm->budget > -(mote_budget)most) {
+        vm->budget -= (mote_budget)(work < most ? work : most);
+    }
 }

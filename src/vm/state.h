@@ -32,6 +32,10 @@ typedef int32_t mote_budget;
 
 #define MOTE_CELL ((mote_size)sizeof(mote_cell))
 
+// A stack must not show what another program left there. On a computer, where
+// it may be megabytes, it is zeroed only as it is first used.
+#define LAZY_STACKS (UINTPTR_MAX > UINT32_MAX)
+
 // A task's flags. The first four are as its image gives them.
 enum {
     TASK_STOPPED = MOTE_STARTS_STOPPED,
@@ -55,10 +59,8 @@ typedef struct vm_task {
     mote_size frame;
     mote_size entry;
     mote_size stack;
-    // The stack is zeroed as it is first used, up to here, so that a large one
-    // costs nothing and none shows what another program left.
-    mote_size stack_zeroed;
-    mote_size stack_end; // its queue begins here
+    mote_size stack_zeroed; // see LAZY_STACKS
+    mote_size stack_end;    // its queue begins here
     mote_count queue_size, queue_used;
     mote_count event;   // that it listens for, plus 1; or 0
     mote_count subject; // the lock, event or task that it waits for

@@ -139,6 +139,7 @@ void mote_control(mote_vm *vm, vm_program *program, uint8_t number,
         flags &= (uint8_t)~pausing;
     }
     task->flags = flags;
+    mote_charge(vm, program->field[MOTE_FIELD_LOCKS]);
     vm->stirred = true;
     if (task == vm->task &&
         (control & MOTE_CONTROL_REWIND || flags & TASK_HALTED)) {

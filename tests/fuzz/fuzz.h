@@ -23,6 +23,14 @@ size_t LLVMFuzzerMutate(uint8_t *data, size_t size, size_t room);
         }                                                                      \
     } while (0)
 
+// Has the sanitizers check that all of these can be read. They may be NULL.
+static inline void read_all(const uint8_t *bytes, size_t size)
+{
+    for (size_t i = 0; bytes && i < size; i++) {
+        (void)((const volatile uint8_t *)bytes)[i];
+    }
+}
+
 // Makes an image's checksum right, and its size if that fits the same bytes.
 void mend_image(uint8_t *image, size_t size);
 

@@ -50,12 +50,6 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
     return 0;
 }
 
-static void read_all(const uint8_t *bytes, mote_size size)
-{
-    volatile uint32_t sum = bytes ? mote_crc32(0, bytes, size) : 0;
-    (void)sum;
-}
-
 // Stands for every native, and does whatever its argument suggests.
 static mote_outcome any_native(mote_vm *vm, mote_cell *args)
 {

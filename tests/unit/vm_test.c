@@ -230,6 +230,51 @@ static void no_program_keeps_the_processor(void **state)
     assert_string_equal(t.notes, "0 10 20 30");
 }
 
+static void
+slow_straight_code_returns_to_the_host_but_not_to_others(void **state)
+{
+    (void)state;
+    make_vm(1 << 20);
+    buffer text = {0};
+    buffer_format(&t.compiler.arena, &text,
+                  "task t { note(2) }; var n = 50000\n");
+    for (int i = 0; i < 20; i++) {
+        buffer_format(&t.compiler.arena, &text,
+                      "if len([0; n]) > 0 { n += 1 }\n");
+    }
+    buffer_format(&t.compiler.arena, &text, "note(1)");
+    start_image(compile((const char *)text.items), MOTE_ALL);
+    unsigned steps = 1;
+    while (mote_step(t.vm, 0, BUDGET) == 0) {
+        steps++;
+    }
+    assert_in_range(steps, 20, 22);
+    assert_string_equal(t.notes, "1 2");
+}
+
+static void ten_million_allocations_fit_in_4_kb(void **state)
+{
+    (void)state;
+    mote_program p = start(
+        "export var late = 0; export var made = 0; var kept = [[0; 1]; 12]\n"
+        "var text = \"\"; task timer every 10ms { late = max(late, time.ms() % "
+        "10) }\n"
+        "while made < 10_000_000 {\n"
+        "    kept[made / 2 % 12] = [made; made * 7 % 41]\n"
+        "    text = (len(text) > 90 ? \"\" : text) + \"abc\"\n"
+        "    made += 2\n"
+        "}\n"
+        "exit(0)");
+    for (; mote_state_of(t.vm, p) == MOTE_RUNNING; t.now++) {
+        mote_step(t.vm, t.now, 30 * BUDGET);
+    }
+    assert_int_equal(mote_state_of(t.vm, p), MOTE_EXITED);
+    assert_int_equal(exported(p, "made")->i, 10000000);
+    assert_int_equal(exported(p, "late")->i, 0);
+    // All is free but what it keeps: at most 12 arrays of 40, and a string.
+    assert_in_range(mote_heap_free(t.vm, p), 1000, 4096);
+}
+
 static void a_period_holds_for_60_days_across_both_wraps(void **state)
 {
     (void)state;
@@ -496,6 +541,8 @@ int main(void)
         TEST(a_buffer_that_is_too_small_says_by_how_much),
         TEST(a_step_says_when_there_is_work),
         TEST(no_program_keeps_the_processor),
+        TEST(slow_straight_code_returns_to_the_host_but_not_to_others),
+        TEST(ten_million_allocations_fit_in_4_kb),
         TEST(a_period_holds_for_60_days_across_both_wraps),
         TEST(the_host_sees_and_sets_what_a_busy_loop_uses),
         TEST(a_test_and_what_it_guards_are_not_parted),
