@@ -177,9 +177,9 @@ void client_input(client *client, const void *bytes, size_t size);
 void client_end_input(client *client);
 size_t client_input_waiting(const client *client);
 
-// The name under which this board keeps a program called `name`.
-const char *client_short_name(arena *arena, const client *client,
-                              const char *name);
+// The name under which a program is kept where names have `limit` bytes at
+// most.
+const char *client_short_name(arena *arena, const char *name, unsigned limit);
 
 // Finds a program in `status` by its full name, or returns NULL.
 const client_program *client_find(const client *client, const char *name);
@@ -189,6 +189,10 @@ uint32_t client_checksum(const image *image);
 
 // A status in a reply, in words.
 const char *client_status_text(uint8_t status);
+
+// The same for an image that was refused, with the reply's detail.
+const char *client_refusal(arena *arena, const image *image, uint8_t status,
+                           uint32_t detail);
 
 // ---- Operations ------------------------------------------------------------
 //

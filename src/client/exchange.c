@@ -50,7 +50,7 @@ void request_bytes(client *client, const void *bytes, size_t size)
 
 void request_name(client *client, const char *name)
 {
-    name = client_short_name(&client->scratch, client, name);
+    name = client_short_name(&client->scratch, name, client->board.name_limit);
     request_bytes(client, name, strlen(name));
 }
 

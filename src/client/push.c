@@ -110,24 +110,29 @@ static void give_up(client *client, client_outcome failure, const char *reason)
     finish(client);
 }
 
+const char *client_refusal(arena *arena, const image *image, uint8_t status,
+                           uint32_t detail)
+{
+    if (status == LINK_STORE_FULL) {
+        return arena_format(arena,
+                            "it does not fit in the device's store, by %" PRIu32
+                            " bytes",
+                            detail);
+    }
+    return status <= MOTE_QUEUE_FULL
+               ? image_refusal(arena, image, status, detail)
+               : client_status_text(status);
+}
+
 static void refuse(client *client, uint8_t status, uint32_t detail)
 {
     const push *push = client->operation;
-    arena *arena = &client->scratch;
-    const char *reason = client_status_text(status);
     client->reply_status = status;
     client->reply_detail = detail;
-    if (status == LINK_STORE_FULL) {
-        reason = arena_format(
-            arena,
-            "it does not fit in the device's store, by %" PRIu32 " bytes",
-            detail);
-    } else if (status < LINK_BAD_REQUEST && status <= MOTE_QUEUE_FULL) {
-        reason = image_refusal(arena, push->now.upload->image, status, detail);
-    }
     give_up(client,
             status == LINK_STORE_FAILED ? CLIENT_STORE_FAILED : CLIENT_REFUSED,
-            reason);
+            client_refusal(&client->scratch, push->now.upload->image, status,
+                           detail));
 }
 
 // ---- Carrying values over --------------------------------------------------

@@ -14,14 +14,13 @@ enum {
     NAME_SUFFIX_SIZE = 5
 };
 
-const char *client_short_name(arena *arena, const client *client,
-                              const char *name)
+const char *client_short_name(arena *arena, const char *name, unsigned limit)
 {
     size_t length = strlen(name);
-    if (length <= client->board.name_limit) {
+    if (length <= limit) {
         return name;
     }
-    int kept = (int)client->board.name_limit - NAME_SUFFIX_SIZE;
+    int kept = (int)limit - NAME_SUFFIX_SIZE;
     while (kept > 0 && utf8_continues((uint8_t)name[kept])) {
         kept--; // not in the middle of a character
     }
@@ -31,9 +30,12 @@ const char *client_short_name(arena *arena, const client *client,
 
 const client_program *client_find(const client *client, const char *name)
 {
+    if (client->status.programs.count == 0) {
+        return NULL;
+    }
     arena arena = {0};
     const client_program *found = NULL;
-    name = client_short_name(&arena, client, name);
+    name = client_short_name(&arena, name, client->board.name_limit);
     vec_each (program, &client->status.programs) {
         if (strcmp(program->name, name) == 0) {
             found = program;

@@ -266,8 +266,12 @@ static void judge(mote_fleet *fleet, bool over)
         return;
     }
     if (find_failure(fleet, &culprit)) {
-        stored = roll_back(fleet);
+        // The verdict is noted first, so that it stands if the power fails.
         blame(note, FLEET_ROLLED_BACK, culprit.name);
+        write_note(fleet, note);
+    }
+    if (note->outcome == FLEET_ROLLED_BACK) {
+        stored = roll_back(fleet);
     } else if (over) {
         stored = confirm(fleet);
         if (note->outcome == FLEET_ON_TRIAL) {

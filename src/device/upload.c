@@ -210,6 +210,8 @@ void mote_upload_finish(mote_device *device)
         device->evicted = false;
         mote_device_restore(device);
     }
+    // Listeners learn which program has which number before any prints.
+    mote_tell_status(device);
     start_held(device);
 }
 
