@@ -1,0 +1,99 @@
+// Finds and lists the standard natives, and the host's own.
+
+#include "native_list.h"
+
+// What a native needs is the offset of a callback in mote_board. No callback
+// is at 0.
+#define NEEDS(callback) offsetof(mote_board, callback)
+#define ALWAYS 0
+
+#define SIGNATURE(signature, name, needs) signature "\0"
+#define FUNCTION(signature, name, needs) mote_##name,
+#define NEED(signature, name, needs) (needs) / sizeof(void *),
+
+// One after the other, so that they need no table of pointers.
+static const MOTE_ROM char signatures[] = STANDARD_NATIVES(SIGNATURE);
+static const MOTE_ROM mote_native functions[] = {STANDARD_NATIVES(FUNCTION)};
+static const MOTE_ROM uint8_t needs[] = {STANDARD_NATIVES(NEED)};
+
+void mote_natives_init(mote_natives *natives, mote_vm *vm,
+                       const MOTE_ROM mote_board *board, mote_output output)
+{
+    // As volatile, so that the compiler makes no call to memset of it.
+    volatile uint8_t *byte = (volatile uint8_t *)natives;
+    for (size_t left = sizeof *natives; left; left--) {
+        *byte++ = 0;
+    }
+    natives->vm = vm;
+    natives->board = board;
+    natives->output = output;
+}
+
+static bool board_has(const MOTE_ROM mote_board *board, uint8_t need)
+{
+    const MOTE_ROM uint8_t *callback =
+        (const MOTE_ROM uint8_t *)board + need * sizeof(void *);
+    uint8_t any = need == ALWAYS;
+    for (uint8_t i = 0; i < (uint8_t)sizeof(void *); i++) {
+        any |= callback[i];
+    }
+    return any;
+}
+
+// A walk through the natives that a board offers.
+typedef struct cursor {
+    const MOTE_ROM mote_board *board;
+    const MOTE_ROM mote_own_native *own;
+    const MOTE_ROM char *signature;
+    uint8_t index;
+    mote_native function; // of the signature that was returned last
+} cursor;
+
+static const MOTE_ROM char *next_native(cursor *at)
+{
+    if (at->own && at->own->function) {
+        at->function = at->own->function;
+        // Its first member. GCC 5 forgets that a member is in flash.
+        return (const MOTE_ROM char *)at->own++;
+    }
+    while (*at->signature) {
+        const MOTE_ROM char *signature = at->signature;
+        while (*at->signature++) {
+        }
+        at->function = functions[at->index];
+        if (board_has(at->board, needs[at->index++])) {
+            return signature;
+        }
+    }
+    return NULL;
+}
+
+mote_native mote_natives_find(void *context, const char *signature)
+{
+    const mote_natives *natives = context;
+    cursor at = {natives->board, natives->own, signatures, 0, NULL};
+    for (const MOTE_ROM char *known = NULL; (known = next_native(&at));) {
+        for (const char *wanted = signature; *wanted == *known++;) {
+            if (!*wanted++) {
+                return at.function;
+            }
+        }
+    }
+    return NULL;
+}
+
+const MOTE_ROM char *mote_natives_signature(const mote_natives *natives,
+                                            mote_size index)
+{
+    cursor at = {natives->board, natives->own, signatures, 0, NULL};
+    const MOTE_ROM char *signature = NULL;
+    do {
+        signature = next_native(&at);
+    } while (signature && index--);
+    return signature;
+}
+
+uint16_t mote_clamp(const mote_cell *value, uint16_t most)
+{
+    return value->i < 0 ? 0 : value->u < most ? (uint16_t)value->u : most;
+}
