@@ -73,7 +73,7 @@ const char *span_place(arena *arena, span where)
     write_safely(arena, &place, where.source->path, strlen(where.source->path));
     if (where.source->binary) {
         buffer_format(arena, &place, ": byte %u", where.offset);
-    } else {
+    } else if (where.source->text) {
         position at = source_position(where.source, where.offset);
         buffer_format(arena, &place, ":%u:%u", at.line, at.column);
     }
@@ -128,7 +128,7 @@ void diagnostic_write(arena *arena, buffer *to, const diagnostic *diagnostic)
     write_safely(arena, to, diagnostic->message,
                  size < MESSAGE_LIMIT ? size : MESSAGE_LIMIT);
     buffer_format(arena, to, "%s\n", size > MESSAGE_LIMIT ? "..." : "");
-    if (where.source && !where.source->binary) {
+    if (where.source && where.source->text && !where.source->binary) {
         write_excerpt(arena, to, where);
     }
 }

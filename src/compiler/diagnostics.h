@@ -19,7 +19,8 @@ void report_warning(compiler *compiler, span where, const char *format, ...)
 void report_note(compiler *compiler, span where, const char *format, ...)
     PRINTF_LIKE(3, 4);
 
-// "file:line:column" for text, or "file: byte N" for a binary.
+// "file:line:column" for text, "file: byte N" for a binary, and "file" for a
+// source with no text, which stands for the file as a whole.
 const char *span_place(arena *arena, span where);
 
 // Appends "place: error: message" and, for text, the line and a caret.

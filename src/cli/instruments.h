@@ -1,0 +1,40 @@
+// What is attached to the simulated board, for `run` and `device` alike: the
+// trace, the live view, and the terminal that they share with the programs.
+
+#ifndef MOTE_CLI_INSTRUMENTS_H
+#define MOTE_CLI_INSTRUMENTS_H
+
+#include "cli/command.h"
+#include "host/trace.h"
+#include "host/view.h"
+
+extern const option trace_option;
+
+typedef struct instruments {
+    // The time since the start. Set it before each step.
+    uint64_t now_ms;
+    // An output cannot be written, so stop and close them.
+    bool failed;
+
+    bool real_time;
+    int stdout_error;
+    trace trace;
+    view view;
+} instruments;
+
+// Attaches those that the command asks for, and becomes the board's observer.
+// Returns 0, or reports and returns the exit status.
+int instruments_open(instruments *all, const command *command, sim_board *sim,
+                     bool real_time);
+
+// Writes what a program has printed to standard output.
+void instruments_print(instruments *all, const uint8_t *bytes, size_t size);
+
+// Brings everything up to date. Call it before waiting, and now and then while
+// busy. Returns how soon to call again, in milliseconds, or MOTE_FOREVER.
+uint32_t instruments_serve(instruments *all);
+
+// Returns 0, or reports what could not be written and returns EX_IOERR.
+int instruments_close(instruments *all);
+
+#endif

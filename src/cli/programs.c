@@ -1,0 +1,142 @@
+// Reads and compiles the files of a command line.
+
+#include "cli/programs.h"
+
+#include "cli/files.h"
+#include "compiler/diagnostics.h"
+
+const option dialect_option = {
+    "--dialect", "NAME",
+    "mote, uzi, rhock, espresso, led or macro, where the file's ending does "
+    "not tell"};
+const option board_option = {"--board", "NAME",
+                             "compile for the uno, microbit, esp8266 or esp32"};
+const option no_optimise_option = {"--no-optimise", NULL,
+                                   "leave the optimiser out"};
+
+static int choose_board(programs *set, const command *command)
+{
+    const char *name = option_value(command, &board_option);
+    set->board = name ? board_kind_named(name) : NULL;
+    set->features = set->board ? set->board->features : MOTE_FEATURES;
+    set->pointer_size = set->board ? set->board->pointer_size : sizeof(void *);
+    set->memory = set->board ? set->board->memory : 0;
+    if (!name || set->board) {
+        return 0;
+    }
+    buffer names = {0};
+    for (const board_kind *board = board_kinds; board->name; board++) {
+        buffer_format(&set->arena, &names, " %s", board->name);
+    }
+    return usage_error(command, "there is no board '%s'; there are:%s", name,
+                       (const char *)names.items);
+}
+
+static const char *dialect_names(arena *arena)
+{
+    buffer names = {0};
+    for (const dialect *const *each = dialects; *each; each++) {
+        buffer_format(arena, &names, " %s", (*each)->name);
+    }
+    return (const char *)names.items;
+}
+
+int programs_read(programs *set, const command *command,
+                  const char *const *paths, uint32_t count)
+{
+    *set = (programs){0};
+    const char *name = option_value(command, &dialect_option);
+    const dialect *chosen = name ? dialect_named(name) : NULL;
+    if (name && !chosen) {
+        return usage_error(command, "there is no dialect '%s'; there are:%s",
+                           name, dialect_names(&set->arena));
+    }
+    int status = choose_board(set, command);
+    input *files = arena_array(&set->arena, input, count);
+    set->items = arena_array(&set->arena, program, count);
+    for (uint32_t i = 0; i < count && status == 0; i++) {
+        status = file_read(&set->arena, paths[i], &files[i]);
+        program *next = &set->items[set->count++];
+        next->file = &files[i];
+        next->dialect = chosen ? chosen : dialect_of_path(paths[i]);
+        next->compiler = (compiler){
+            .read_file = file_read_import,
+            .unoptimised = option_given(command, &no_optimise_option),
+            .companions = files,
+            .companion_count = count};
+        if (status == 0 && !next->dialect && !dialect_is_image(next->file)) {
+            status = usage_error(command,
+                                 "the ending of '%s' does not tell its "
+                                 "dialect; give --dialect with one of:%s",
+                                 paths[i], dialect_names(&set->arena));
+        }
+    }
+    return status;
+}
+
+int program_report(program *program)
+{
+    compiler *compiler = &program->compiler;
+    buffer text = {0};
+    // What is wrong with a program as a whole has no place but its file.
+    source *whole = arena_new(&compiler->arena, source);
+    *whole = (source){.path = program->file->path};
+    vec_each (each, &compiler->diagnostics) {
+        if (!each->where.source) {
+            each->where = (span){whole, 0, 0};
+        }
+    }
+    diagnostics_write(compiler, &text);
+    write_to_stderr(&text);
+    compiler->diagnostics.count = 0;
+    return compiler->error_count ? EX_DATAERR : 0;
+}
+
+int programs_compile(programs *set)
+{
+    int status = 0;
+    vec_each (each, set) {
+        compiler *compiler = &each->compiler;
+        compiler->features = set->features;
+        compiler->memory = set->memory;
+        const image *image =
+            dialect_compile(compiler, each->dialect, each->file);
+        if (image && image_measure(compiler, each->file->path, image,
+                                   set->pointer_size, &each->needs)) {
+            each->image = image;
+        }
+        if (program_report(each) != 0 || !each->image) {
+            status = EX_DATAERR;
+        }
+    }
+    return status;
+}
+
+int programs_of_operands(programs *set, const command *command)
+{
+    int status = programs_read(set, command, command->operands.items,
+                               command->operands.count);
+    return status ? status : programs_compile(set);
+}
+
+void programs_free(programs *set)
+{
+    vec_each (each, set) {
+        arena_free(&each->compiler.arena);
+    }
+    arena_free(&set->arena);
+    *set = (programs){0};
+}
+
+bool programs_include(const programs *set, const command *command,
+                      const char *path)
+{
+    vec_each (each, set) {
+        if (file_is_same(path, each->file->path)) {
+            usage_error(command, "writing '%s' would overwrite the program",
+                        path);
+            return true;
+        }
+    }
+    return false;
+}

@@ -1,0 +1,316 @@
+// The host of `mote run`: loads the programs, and keeps their time.
+
+#include "cli/simulation.h"
+
+#include "cli/interrupt.h"
+#include "compiler/diagnostics.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+enum {
+    // What the simulated processor spends between steps, so that a program
+    // that does nothing but poll still lets the clock advance.
+    STEP_COST = 256,
+    // How often a run in virtual time shows its output, in steps.
+    SERVE_INTERVAL = 4096,
+    // A step in real time: a tenth of a millisecond on a computer, or so.
+    REAL_BUDGET = 250000,
+    NS_PER_MS = 1000000
+};
+
+static uint64_t earlier(uint64_t a, uint64_t b)
+{
+    return a < b ? a : b;
+}
+
+// ---- What the VM calls -----------------------------------------------------
+
+static void print(void *context, mote_program program, const uint8_t *bytes,
+                  mote_size size)
+{
+    (void)program;
+    instruments_print(&((simulation *)context)->instruments, bytes, size);
+}
+
+// Waits for standard input, if a task wants it, or for the time to pass.
+static void await_input(simulation *run, int64_t timeout_ns)
+{
+    struct pollfd input = {.fd = STDIN_FILENO, .events = POLLIN};
+    if (interrupt_poll(&input, run->wants_line, timeout_ns) > 0) {
+        line_reader_fill(&run->lines);
+        run->wants_line = false;
+        mote_wake(run->vm);
+    }
+}
+
+// In virtual time the clock stands still until the line has come, so that the
+// run is the same however slowly it is typed.
+static bool read_line(void *context, const uint8_t **line, mote_size *size)
+{
+    simulation *run = context;
+    size_t length = 0;
+    while (!line_reader_take(&run->lines, line, &length)) {
+        run->wants_line = true;
+        if (!run->settings.fast || interrupt_came()) {
+            return false;
+        }
+        instruments_serve(&run->instruments);
+        await_input(run, -1);
+    }
+    *size = (mote_size)length;
+    return true;
+}
+
+static void report_fault(void *context, const mote_fault *fault)
+{
+    simulation *run = context;
+    const program *faulty = &run->programs->items[fault->program];
+    arena scratch = {0};
+    mote_size size = 0;
+    const uint8_t *thrown =
+        fault->error.u >= MOTE_FIRST_OBJECT
+            ? mote_bytes(run->vm, fault->program, fault->error, &size)
+            : NULL;
+    buffer text = {0};
+    image_write_fault(&scratch, faulty->image, faulty->file->path, fault,
+                      thrown ? arena_copy(&scratch, thrown, size) : NULL,
+                      &text);
+    view_hide(&run->instruments.view);
+    write_to_stderr(&text);
+    arena_free(&scratch);
+
+    if (mote_state_of(run->vm, fault->program) == MOTE_FAULTED) {
+        mote_natives_release(&run->natives, fault->program);
+        run->program_faulted = true;
+    } else {
+        run->task_faulted = true;
+    }
+}
+
+// ---- Loading ---------------------------------------------------------------
+
+// What each elastic program gets beyond its least.
+static mote_size fair_share(const simulation *run)
+{
+    uint64_t needed = 0;
+    uint32_t elastic = 0;
+    vec_each (each, run->programs) {
+        needed += each->needs.ram;
+        elastic += each->needs.recurses || each->needs.has_heap;
+    }
+    mote_size free = mote_free_space(run->vm);
+    if (needed >= free || !elastic) {
+        return 0;
+    }
+    // Blocks are whole pointers long.
+    return (mote_size)((free - needed) / elastic / sizeof(void *) *
+                       sizeof(void *));
+}
+
+static int refuse(program *refused, mote_status status, uint32_t detail)
+{
+    arena *arena = &refused->compiler.arena;
+    const char *hint = "";
+    if (status == MOTE_NO_ROOM) {
+        hint = "; --memory sets how much there is";
+    } else if (status == MOTE_TOO_MANY_PROGRAMS) {
+        hint = arena_format(arena, "; the limit is %d", MOTE_PROGRAMS);
+    }
+    report_error(&refused->compiler, (span){0}, "%s%s",
+                 image_refusal(arena, refused->image, status, detail), hint);
+    return program_report(refused);
+}
+
+static int load(simulation *run, void *memory)
+{
+    const mote_host host = {run, mote_natives_find, NULL, report_fault};
+    run->vm = mote_init(memory, run->settings.memory, &host);
+    if (!run->vm) {
+        return complain(EX_DATAERR,
+                        "not enough memory: a buffer of %" PRIu64
+                        " bytes is too small for the VM, which takes up to %u",
+                        run->settings.memory,
+                        run->programs->items->needs.vm_ram);
+    }
+    sim_board_init(&run->board, &run->natives);
+    mote_natives_init(&run->natives, run->vm, &run->board.board, print);
+    run->natives.seed = (uint32_t)run->settings.seed;
+    run->natives.input = read_line;
+
+    mote_size share = fair_share(run);
+    vec_each (each, run->programs) {
+        mote_report report;
+        mote_status status = mote_load(run->vm, each->image->bytes,
+                                       each->image->size, share, &report);
+        if (status != MOTE_OK) {
+            return refuse(each, status, report.detail);
+        }
+    }
+    return 0;
+}
+
+// ---- Time ------------------------------------------------------------------
+
+// Runs one step. Returns when a task can next run, or SIM_NEVER.
+static uint64_t step(simulation *run, uint64_t now_ms, mote_size budget)
+{
+    run->instruments.now_ms = now_ms;
+    sim_inputs_apply(&run->inputs, &run->board, now_ms);
+    mote_natives_poll(&run->natives);
+    uint32_t idle_ms =
+        mote_step(run->vm, (uint32_t)(run->settings.clock_ms + now_ms), budget);
+    if (mote_natives_pending(&run->natives)) {
+        return now_ms;
+    }
+    return idle_ms == MOTE_FOREVER ? SIM_NEVER : now_ms + idle_ms;
+}
+
+static bool all_have_ended(const simulation *run)
+{
+    for (mote_program each = 0; each < run->programs->count; each++) {
+        if (mote_state_of(run->vm, each) == MOTE_RUNNING) {
+            return false;
+        }
+    }
+    return true;
+}
+
+// The soonest of a task's time, the next input and the end of the run.
+static uint64_t next_moment(const simulation *run, uint64_t due_ms)
+{
+    return earlier(
+        due_ms, earlier(sim_inputs_due(&run->inputs), run->settings.limit_ms));
+}
+
+static bool may_go_on(const simulation *run)
+{
+    return !run->instruments.failed && !interrupt_came();
+}
+
+// Both return whether the time ran out.
+
+static bool run_in_virtual_time(simulation *run)
+{
+    uint64_t now_ms = 0;
+    uint64_t work = 0; // done within this millisecond
+    for (uint32_t steps = 1; now_ms < run->settings.limit_ms; steps++) {
+        uint64_t due_ms = step(run, now_ms, SIM_STEP_BUDGET);
+        if (!may_go_on(run) || (due_ms == SIM_NEVER && all_have_ended(run))) {
+            return false;
+        }
+        due_ms = next_moment(run, due_ms);
+        if (due_ms == SIM_NEVER) {
+            caution("the run ends at %" PRIu64 " ms, since all that is left "
+                    "waits for a pin and no --input is to come",
+                    now_ms);
+            return false;
+        }
+        work += mote_spent(run->vm) + STEP_COST;
+        now_ms += work / SIM_BUDGET_PER_MS;
+        work %= SIM_BUDGET_PER_MS;
+        if (due_ms > now_ms) {
+            now_ms = due_ms;
+            work = 0;
+        }
+        if (steps % SERVE_INTERVAL == 0) {
+            instruments_serve(&run->instruments);
+        }
+    }
+    return true;
+}
+
+static int64_t clock_ns(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (int64_t)now.tv_sec * 1000 * NS_PER_MS + now.tv_nsec;
+}
+
+static bool run_in_real_time(simulation *run)
+{
+    const int64_t start_ns = clock_ns();
+    for (uint64_t now_ms = 0; now_ms < run->settings.limit_ms;
+         now_ms = (uint64_t)(clock_ns() - start_ns) / NS_PER_MS) {
+        uint64_t due_ms = step(run, now_ms, REAL_BUDGET);
+        if (due_ms == SIM_NEVER && all_have_ended(run)) {
+            return false;
+        }
+        uint32_t serve_ms = instruments_serve(&run->instruments);
+        if (!may_go_on(run)) {
+            return false;
+        }
+        due_ms = earlier(next_moment(run, due_ms), now_ms + serve_ms);
+        int64_t wait_ns = start_ns + (int64_t)due_ms * NS_PER_MS - clock_ns();
+        if (wait_ns > 0 || run->wants_line) {
+            await_input(run, wait_ns > 0 ? wait_ns : 0);
+        }
+    }
+    return true;
+}
+
+// ---- The whole run ---------------------------------------------------------
+
+// A program that has lost one task to a fault has failed only if that was the
+// end of it.
+static int status_of(const simulation *run, bool time_ran_out)
+{
+    if (run->program_faulted || (run->task_faulted && !time_ran_out)) {
+        return EX_SOFTWARE;
+    }
+    mote_info info = {0};
+    for (mote_program each = 0; each < run->programs->count; each++) {
+        mote_describe(run->vm, each, &info);
+        if (info.exit_code != 0) {
+            break;
+        }
+    }
+    return info.exit_code & 0xFF;
+}
+
+static int run_loaded(simulation *run, const command *command, uint32_t started)
+{
+    bool fast = run->settings.fast;
+    int status =
+        instruments_open(&run->instruments, command, &run->board, !fast);
+    if (status != 0) {
+        return status;
+    }
+    for (mote_program each = 0; each < started; each++) {
+        mote_start(run->vm, each);
+    }
+    interrupt_catch();
+    bool time_ran_out = fast ? run_in_virtual_time(run) : run_in_real_time(run);
+    if (time_ran_out) {
+        run->instruments.now_ms = run->settings.limit_ms;
+    }
+    status = instruments_close(&run->instruments);
+    uint32_t dropped = mote_natives_dropped_edges(&run->natives);
+    if (dropped) {
+        caution("%" PRIu32 " pin edges were dropped, as too many were waiting",
+                dropped);
+    }
+    interrupt_obey();
+    return status ? status : status_of(run, time_ran_out);
+}
+
+int simulation_run(simulation *run, const command *command,
+                   const programs *programs, uint32_t started)
+{
+    run->programs = programs;
+    // Untouched pages cost nothing, so a large buffer is as quick as a small.
+    void *memory = malloc(run->settings.memory + 1);
+    if (!memory) {
+        return complain(EX_DATAERR,
+                        "this computer cannot spare a buffer of %" PRIu64
+                        " bytes; --memory sets its size",
+                        run->settings.memory);
+    }
+    int status = load(run, memory);
+    status = status ? status : run_loaded(run, command, started);
+    free(memory);
+    return status;
+}

@@ -1,0 +1,41 @@
+// Runs programs together on the simulated board, in real or in virtual time.
+
+#ifndef MOTE_CLI_SIMULATION_H
+#define MOTE_CLI_SIMULATION_H
+
+#include "cli/instruments.h"
+#include "cli/programs.h"
+#include "host/line_reader.h"
+#include "host/simulator/inputs.h"
+
+typedef struct simulation_settings {
+    bool fast;
+    uint64_t limit_ms; // or SIM_NEVER
+    uint64_t memory, clock_ms, seed;
+} simulation_settings;
+
+// Zero it, and set `settings` and any `inputs`.
+typedef struct simulation {
+    // The VM's context.
+    mote_natives natives;
+    simulation_settings settings;
+    sim_inputs inputs;
+
+    mote_vm *vm;
+    sim_board board;
+    instruments instruments;
+    const programs *programs; // in the order of their numbers in the VM
+    // A fault has stopped a program; or one task of it.
+    bool program_faulted, task_faulted;
+    // A task waits for a line of standard input.
+    bool wants_line;
+    line_reader lines;
+} simulation;
+
+// Loads the programs, starts the first `started` of them, and runs until they
+// end or the time is up. Reports all that goes wrong, and returns the exit
+// status.
+int simulation_run(simulation *run, const command *command,
+                   const programs *programs, uint32_t started);
+
+#endif

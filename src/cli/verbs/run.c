@@ -1,0 +1,124 @@
+// mote run: compiles files and runs them together on the simulated board.
+
+#include "cli/files.h"
+#include "cli/simulation.h"
+#include "compiler/diagnostics.h"
+
+#include <time.h>
+#include <unistd.h>
+
+static const option fast_option = {
+    "--fast", NULL,
+    "virtual time: waits take no real time, and every run is the same"};
+static const option for_option = {
+    "--for", "TIME", "stop after this long, such as 250ms, 10s, 5min or 2h"};
+static const option input_option = {
+    "--input", "FILE", "drive the inputs, by lines such as '100 pin 2 1'"};
+static const option load_option = {"--load", "FILE",
+                                   "load a program without starting it"};
+static const option memory_option = {"--memory", "BYTES",
+                                     "the VM's buffer; by default 16M"};
+static const option clock_option = {
+    "--clock", "MS", "the clock's first reading, for testing its wrap"};
+static const option seed_option = {"--seed", "N", "the seed for 'random'"};
+
+static uint64_t fresh_seed(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    return (uint64_t)(now.tv_sec ^ now.tv_nsec) ^ (uint64_t)getpid() << 16;
+}
+
+static bool read_settings(const command *command, simulation_settings *to)
+{
+    to->fast = option_given(command, &fast_option);
+    to->limit_ms = SIM_NEVER;
+    to->memory = 16 << 20;
+    to->seed = to->fast ? 0 : fresh_seed();
+    return option_duration(command, &for_option, &to->limit_ms) &&
+           option_size(command, &memory_option, INT32_MAX, &to->memory) &&
+           option_number(command, &clock_option, UINT32_MAX, &to->clock_ms) &&
+           option_number(command, &seed_option, UINT64_MAX, &to->seed);
+}
+
+// The inputs stay in the command's arena.
+static int read_inputs(command *command, sim_inputs *inputs)
+{
+    const char *path = option_value(command, &input_option);
+    input file;
+    int status = path ? file_read(&command->arena, path, &file) : 0;
+    if (!path || status != 0) {
+        return status;
+    }
+    compiler reader = {.arena = command->arena};
+    buffer text = {0};
+    sim_inputs_read(inputs, &reader, &file);
+    diagnostics_write(&reader, &text);
+    write_to_stderr(&text);
+    command->arena = reader.arena;
+    return reader.error_count ? EX_DATAERR : 0;
+}
+
+// Reads the programs that are to start, and then those of --load.
+static int read_programs(command *command, size_t memory, programs *set)
+{
+    vec(const char *) paths = {0};
+    vec_each (path, &command->operands) {
+        vec_push(&command->arena, &paths, *path);
+    }
+    vec_each (given, &command->options) {
+        if (given->option == &load_option) {
+            vec_push(&command->arena, &paths, given->value);
+        }
+    }
+    int status = programs_read(set, command, paths.items, paths.count);
+    // Whatever board they are compiled for, this computer holds them.
+    set->pointer_size = sizeof(void *);
+    set->memory = set->board ? set->memory : memory;
+    return status;
+}
+
+static int check_trace_path(const command *command, const programs *set)
+{
+    const char *path = option_value(command, &trace_option);
+    const char *inputs = option_value(command, &input_option);
+    if (path && inputs && file_is_same(path, inputs)) {
+        return usage_error(command, "writing '%s' would overwrite the inputs",
+                           path);
+    }
+    return path && programs_include(set, command, path) ? EX_USAGE : 0;
+}
+
+static int run(command *command)
+{
+    simulation *run = arena_new(&command->arena, simulation);
+    if (!read_settings(command, &run->settings)) {
+        return EX_USAGE;
+    }
+    programs set;
+    int status = read_programs(command, run->settings.memory, &set);
+    status = status ? status : check_trace_path(command, &set);
+    status = status ? status : read_inputs(command, &run->inputs);
+    status = status ? status : programs_compile(&set);
+    if (status == 0) {
+        status = simulation_run(run, command, &set, command->operands.count);
+    }
+    programs_free(&set);
+    return status;
+}
+
+const verb run_verb = {
+    .name = "run",
+    .rank = 10,
+    .operands = "FILE...",
+    .fewest = 1,
+    .most = ANY_NUMBER,
+    .summary = "run programs together on the simulated board",
+    .details = "On a terminal it shows the pins and the LED strip live. It "
+               "ends when the programs do, or at Ctrl-C.",
+    .example = "mote run blink.mote --fast --for 2s --trace -",
+    .options = {&fast_option, &for_option, &trace_option, &input_option,
+                &dialect_option, &load_option, &memory_option, &clock_option,
+                &seed_option, &board_option, &no_optimise_option},
+    .run = run,
+};

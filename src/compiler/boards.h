@@ -1,0 +1,29 @@
+// The boards that an image can be built for without one at hand.
+
+#ifndef MOTE_COMPILER_BOARDS_H
+#define MOTE_COMPILER_BOARDS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+// What the board's firmware in ports/ is built with.
+typedef struct board_kind {
+    const char *name;
+    unsigned features; // MOTE_FEATURE_ bits
+    unsigned pointer_size;
+    // The VM's buffer, which holds the image too.
+    uint32_t memory;
+    // How the signatures of the standard natives that it lacks begin; NULL
+    // after the last.
+    const char *lacks[16];
+} board_kind;
+
+// The last has no name.
+extern const board_kind board_kinds[];
+
+// Returns NULL if there is none.
+const board_kind *board_kind_named(const char *name);
+
+bool board_kind_lacks(const board_kind *board, const char *signature);
+
+#endif
