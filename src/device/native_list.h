@@ -71,7 +71,9 @@
     NATIVE("text.int(i)s",       text_int,      ALWAYS)                        \
     NATIVE("text.uint(i)s",      text_uint,     ALWAYS)                        \
     NATIVE("text.hex(i)s",       text_hex,      ALWAYS)                        \
-    NATIVE("input.line()s",      input_line,    ALWAYS)
+    NATIVE("input.line()s",      input_line,    ALWAYS)                        \
+    NATIVE("host.show(s)",       host_show,     ALWAYS)                        \
+    NATIVE("host.wait()",        host_wait,     ALWAYS)
 #else
 #define HEAP_NATIVES(NATIVE)
 #endif
