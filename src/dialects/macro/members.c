@@ -3,6 +3,8 @@
 #include "dialects/macro/classes.h"
 #include "dialects/macro/lower.h"
 
+#include <string.h>
+
 // Numbers are printed by their own natives, so as to need no heap.
 static void print(walk *w, value printed)
 {
@@ -51,7 +53,11 @@ static ir_value call_member(walk *w, const member *used, ir_value object,
         return RISK(w, MAKE, ir_native, used->function, cells);
     }
     w->lowering->makes_exceptions |= used->result == T_EXCEPTION;
-    return macro_prelude(w, used->function, cells);
+    // A constant with no brace in it spares the image a reader of JSON.
+    bool is_label = used->result == T_QUESTION && args[0].text &&
+                    !strchr(args[0].text, '{');
+    return macro_prelude(w, is_label ? "questions.labelled" : used->function,
+                         cells);
 }
 
 // A member with no result gives a value with no types.
