@@ -1,0 +1,106 @@
+# The firmware for each board, and the emulators' rigs. See docs/boards.md.
+
+FIRMWARE := build/firmware
+
+AVR_PACKAGES := gcc-avr avr-libc
+ARM_PACKAGES := gcc-arm-none-eabi picolibc-arm-none-eabi
+ARDUINO_PACKAGES := $(AVR_PACKAGES) arduino-core-avr arduino-builder python3
+SIMAVR_PACKAGES := gcc libc6-dev libsimavr-dev libelf-dev python3
+LX106_PACKAGES := gcc-xtensa-lx106 picolibc-xtensa-lx106-elf
+
+.PHONY: firmware rigs run-uno
+
+firmware: ## build the firmware for each board, in build/firmware
+firmware: $(addprefix $(FIRMWARE)/,uno.hex microbit.hex Mote.zip \
+            sketches/SerialLink.elf sketches/AddNative.elf)
+
+rigs: ## build what runs the firmware in emulators
+rigs: $(FIRMWARE)/uno-rig $(FIRMWARE)/lx106-rig.elf
+	@tools/need qemu-system-arm qemu-system-misc
+
+run-uno: ## start an Uno in an emulator, and push a program to it
+run-uno: all $(FIRMWARE)/uno.elf $(FIRMWARE)/uno-rig
+	@tools/rigs/run_uno.py build/mote $(or $(PROGRAM),examples/blink.mote)
+
+# ---- Ports -------------------------------------------------------------------
+
+DEVICE_SOURCES := $(sort $(wildcard src/vm/*.c src/device/*.c))
+DEVICE_FILES := $(wildcard include/mote/* src/vm/* src/device/*) \
+                make/firmware.mk
+CROSS_FLAGS := -std=gnu99 -Os -g -ffp-contract=off -Wall -Wextra -Werror \
+               -Iinclude -ffunction-sections -fdata-sections -Wl,--gc-sections
+
+# For a folder of ports/: what it depends on, and what to tell its compiler.
+port_files = $(DEVICE_FILES) $(wildcard ports/common/* ports/$(1)/*)
+port = $(CROSS_FLAGS) -flto -flto-partition=one -Iports/common -Iports/$(1) \
+       -DMOTE_CONFIG_FILE='"../../ports/$(1)/config.h"' $(DEVICE_SOURCES) \
+       $(sort $(wildcard ports/common/*.c ports/$(1)/*.c)) -lm
+
+# Each was kept because it made the firmware smaller, and no slower to speak of.
+UNO_FLAGS := -mcall-prologues -mrelax -mstrict-X -fshort-enums \
+             -fira-algorithm=priority -fno-inline-small-functions \
+             -fno-early-inlining -fno-move-loop-invariants -fno-jump-tables \
+             -fno-tree-dominator-opts -fno-forward-propagate -fno-tree-sink \
+             -fno-tree-sra
+
+# The linker refuses what would reach into the largest bootloader.
+$(FIRMWARE)/uno.elf: $(call port_files,uno)
+	@tools/need $(AVR_PACKAGES)
+	@mkdir -p $(@D)
+	@avr-gcc -mmcu=atmega328p $(UNO_FLAGS) $(call port,uno) \
+	    -Wl,--defsym=__TEXT_REGION_LENGTH__=30720 -o $@
+	@avr-size $@
+
+$(FIRMWARE)/uno.hex: $(FIRMWARE)/uno.elf
+	@avr-objcopy -O ihex $< $@
+
+$(FIRMWARE)/microbit.elf: $(call port_files,microbit)
+	@tools/need $(ARM_PACKAGES)
+	@mkdir -p $(@D)
+	@arm-none-eabi-gcc -mcpu=cortex-m0 -mthumb --specs=picolibc.specs \
+	    -nostartfiles -T ports/microbit/microbit.ld $(call port,microbit) -o $@
+	@arm-none-eabi-size $@
+
+$(FIRMWARE)/microbit.hex: $(FIRMWARE)/microbit.elf
+	@arm-none-eabi-objcopy -O ihex $< $@
+
+# ---- The Arduino library -----------------------------------------------------
+
+$(FIRMWARE)/Mote.zip: tools/arduino_library.py $(DEVICE_FILES) \
+                      $(shell find ports/arduino -type f)
+	@tools/need python3
+	@mkdir -p $(@D)
+	@tools/arduino_library.py $@
+
+# An example from the zip, built for the Uno as the IDE would. Debian's core
+# does not compile without DECIMAL_DIG.
+$(FIRMWARE)/sketches/%.elf: WORK = $(abspath $(FIRMWARE)/sketches/$*)
+$(FIRMWARE)/sketches/%.elf: $(FIRMWARE)/Mote.zip
+	@tools/need $(ARDUINO_PACKAGES)
+	@rm -rf "$(WORK)" && mkdir -p "$(WORK)/build"
+	@python3 -m zipfile -e $< "$(WORK)/libraries"
+	@arduino-builder -hardware /usr/share/arduino/hardware \
+	    -hardware /usr/share/arduino-builder -tools /usr/bin \
+	    -fqbn arduino:avr:uno -build-path "$(WORK)/build" \
+	    -prefs=compiler.cpp.extra_flags=-DDECIMAL_DIG=__DECIMAL_DIG__ \
+	    -libraries "$(WORK)/libraries" \
+	    "$(WORK)/libraries/Mote/examples/$*/$*.ino"
+	@cp "$(WORK)/build/$*.ino.elf" $@
+
+# ---- Rigs --------------------------------------------------------------------
+
+$(FIRMWARE)/uno-rig: $(wildcard tools/rigs/*.[ch])
+	@tools/need $(SIMAVR_PACKAGES)
+	@mkdir -p $(@D)
+	@$(CC) -O2 -Wall -Wextra -Werror tools/rigs/uno.c -lsimavr -o $@
+
+LX106_SOURCES := $(DEVICE_SOURCES) src/host/simulator/board.c \
+                 $(wildcard tools/rigs/lx106/*.[cS])
+
+$(FIRMWARE)/lx106-rig.elf: $(DEVICE_FILES) $(LX106_SOURCES) \
+                           tools/rigs/lx106/lx106.ld
+	@tools/need $(LX106_PACKAGES)
+	@mkdir -p $(@D)
+	@xtensa-lx106-elf-gcc $(CROSS_FLAGS) -Isrc -mlongcalls \
+	    -mtext-section-literals --specs=/usr/lib/xtensa-lx106-elf/picolibc.specs \
+	    -nostartfiles -T tools/rigs/lx106/lx106.ld $(LX106_SOURCES) -lm -o $@

@@ -1,0 +1,64 @@
+// What the library's files ask of each other.
+
+#ifndef MOTE_ARDUINO_PORT_H
+#define MOTE_ARDUINO_PORT_H
+
+#include "mote/device.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#if defined(ESP8266) || defined(ESP32)
+#define MOTE_ON_ESP 1
+#else
+#define MOTE_ON_ESP 0
+#endif
+
+extern mote_device mote_arduino_device;
+
+// ---- pins.c ----------------------------------------------------------------
+
+extern const MOTE_ROM mote_board mote_arduino_board;
+
+void mote_arduino_keep(uint8_t pin, bool kept);
+
+// Reports the watched pins that have changed since it was last called.
+void mote_arduino_find_edges(void);
+
+// ---- Mote.cpp --------------------------------------------------------------
+
+// For C, since tone() is C++. 0 Hz ends it.
+void mote_arduino_tone(uint8_t pin, uint16_t hz);
+
+// ---- avr.cpp or esp.cpp ----------------------------------------------------
+
+// Readies the chip, and gives `port` its name, medium and seed.
+void mote_chip_begin(mote_port *port);
+
+// Follows each step.
+void mote_chip_run(void);
+
+#if MOTE_ON_ESP
+// The mote_board callbacks of these names.
+void mote_esp_i2c_pins(void *context, uint8_t data_pin, uint8_t clock_pin);
+bool mote_esp_i2c_write(void *context, uint8_t address, const uint8_t *bytes,
+                        mote_size size);
+bool mote_esp_i2c_read(void *context, uint8_t address, uint8_t *bytes,
+                       mote_size size);
+void mote_esp_wifi_join(void *context, const char *network, const char *key);
+void mote_esp_wifi_leave(void *context);
+void mote_esp_wifi_host(void *context);
+void mote_esp_deep_sleep(void *context, uint32_t ms);
+void mote_esp_debug(void *context, bool on);
+uint32_t mote_esp_id(void *context);
+
+// In esp_network.cpp: sends what the last step wrote, and takes what has come.
+void mote_esp_serve_network(void);
+#endif
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

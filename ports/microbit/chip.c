@@ -1,0 +1,120 @@
+// The micro:bit's pins, converter and timer.
+
+#include "board.h"
+#include "pulses.h"
+
+enum {
+    // The chip's pin 1 is its converter's input 2, and so on up to its pin 6.
+    FIRST_ANALOG = 1,
+    LAST_ANALOG = 6,
+    // A conversion takes 68 microseconds. QEMU's never ends.
+    CONVERSION_PAUSES = 64
+};
+
+// The chip's own number for each pin. Those that chip_keeps() are never driven.
+static const uint8_t gpio_of[CHIP_PINS] = {
+    3,  2,  1,  4,  5,  17, 12, 11, 18, 10, 6, // the edge connector: P0 to P10
+    26, 20, 23, 22, 21, 16, 31, 31, 0,  30,    // P11 to P20
+    13, 14, 15,                                // the display's rows
+    7,  8,  9};                                // and its columns 4 to 6
+
+static mote_natives *listener;
+// A bit for each of the chip's pins.
+static uint32_t watched_pins, levels;
+
+// The pins are looked at, rather than left to interrupt, since QEMU has no
+// GPIOTE: each millisecond, and whenever the firmware itself changes one.
+static void report_edges(void)
+{
+    uint32_t now = GPIO_IN;
+    uint32_t changed = (now ^ levels) & watched_pins;
+    levels = now;
+    for (uint8_t pin = 0; changed && pin < CHIP_PINS; pin++) {
+        if (changed >> gpio_of[pin] & 1) {
+            mote_natives_edge(listener, pin, now >> gpio_of[pin] & 1);
+        }
+    }
+}
+
+void chip_watch(uint8_t pin, bool watched)
+{
+    uint32_t bit = UINT32_C(1) << gpio_of[pin];
+    report_edges();
+    watched_pins = watched ? watched_pins | bit : watched_pins & ~bit;
+}
+
+void chip_drive(uint8_t pin, uint8_t drive)
+{
+    uint8_t gpio = gpio_of[pin];
+    *(drive == DRIVE_HIGH ? &GPIO_OUTSET : &GPIO_OUTCLR) = UINT32_C(1) << gpio;
+    GPIO_PIN_CNF(gpio) = drive >= DRIVE_LOW       ? PIN_CNF_OUTPUT
+                         : drive == DRIVE_PULL_UP ? PIN_CNF_PULL_UP
+                                                  : 0;
+    if (watched_pins >> gpio & 1) {
+        report_edges();
+    }
+}
+
+bool chip_read(uint8_t pin)
+{
+    return GPIO_IN >> gpio_of[pin] & 1;
+}
+
+uint16_t chip_analog(uint8_t pin)
+{
+    uint8_t gpio = gpio_of[pin];
+    if (gpio < FIRST_ANALOG || gpio > LAST_ANALOG) {
+        return chip_read(pin) ? CHIP_ANALOG_FULL : 0;
+    }
+    ADC_CONFIG = ADC_RES_10_BIT | ADC_INPSEL_ONE_THIRD |
+                 ADC_REFSEL_SUPPLY_ONE_THIRD | ADC_PSEL_AIN0 << (gpio + 1);
+    ADC_ENABLE = 1;
+    ADC_EVENTS_END = 0;
+    ADC_TASKS_START = 1;
+    for (int left = CONVERSION_PAUSES; left && !ADC_EVENTS_END; left--) {
+        chip_pause();
+    }
+    uint16_t result = ADC_RESULT & CHIP_ANALOG_FULL;
+    // While it is selected, the pin is of no use as a digital one.
+    ADC_ENABLE = 0;
+    ADC_CONFIG = 0;
+    return result;
+}
+
+bool chip_pwm(uint8_t pin, uint8_t duty)
+{
+    (void)pin, (void)duty;
+    return false;
+}
+
+uint32_t chip_id(void *context)
+{
+    (void)context;
+    return FICR_DEVICEID;
+}
+
+void chip_tick(void)
+{
+    report_edges();
+}
+
+void timer_interrupt(void)
+{
+    TIMER0_EVENTS_COMPARE(0) = 0;
+    pulses_serve();
+}
+
+void chip_init(mote_natives *natives)
+{
+    listener = natives;
+    // From reset a pin's input is disconnected, and could not be read.
+    for (uint8_t pin = 0; pin < CHIP_PINS; pin++) {
+        chip_drive(pin, DRIVE_NOTHING);
+    }
+    TIMER0_BITMODE = TIMER_BITMODE_32;
+    TIMER0_PRESCALER = 0;
+    TIMER0_INTENSET = TIMER_INTEN_COMPARE0;
+    TIMER0_TASKS_START = 1;
+    NVIC_ISER = 1 << TIMER0_IRQ;
+    NVIC_ISPR = 1 << TIMER0_IRQ;
+}

@@ -1,0 +1,62 @@
+// The micro:bit's nRF51822, as ports/common/board.h asks for it.
+
+#ifndef MOTE_PORTS_MICROBIT_CHIP_H
+#define MOTE_PORTS_MICROBIT_CHIP_H
+
+#include "nrf51.h"
+
+#include <mote/natives.h>
+
+enum {
+    CHIP_PINS = MOTE_PINS,
+    CHIP_TICKS_PER_MS = 16000, // timer 0
+    CHIP_SIGNALS = 8,
+    CHIP_STRIP_RED = 0,
+    CHIP_STRIP_GREEN = 1,
+    CHIP_STRIP_BLUE = 2,
+    CHIP_I2C_DATA = 20,
+    CHIP_I2C_CLOCK = 19
+};
+
+#define CHIP_MATH MOTE_LIBM
+
+// On the edge connector, 17 and 18 are the supply.
+static inline bool chip_keeps(uint8_t pin)
+{
+    return pin == 17 || pin == 18;
+}
+
+static inline void chip_interrupts(bool enabled)
+{
+    if (enabled) {
+        __asm__ volatile("cpsie i" ::: "memory");
+    } else {
+        __asm__ volatile("cpsid i" ::: "memory");
+    }
+}
+
+static inline unsigned chip_ticks(void)
+{
+    TIMER0_TASKS_CAPTURE(1) = 1;
+    return TIMER0_CC(1);
+}
+
+static inline void chip_alarm(unsigned ticks)
+{
+    TIMER0_CC(0) = ticks;
+}
+
+static inline void chip_pause(void)
+{
+    for (unsigned turns = 16; turns; turns--) { // of four cycles
+        __asm__ volatile("");
+    }
+}
+
+// Starts the timer. Edges go to `natives`.
+void chip_init(mote_natives *natives);
+
+void timer_interrupt(void);
+void uart_interrupt(void);
+
+#endif

@@ -1,0 +1,93 @@
+// The Uno's firmware: the device layer on the UART, with its store in EEPROM.
+
+#include "board.h"
+#include "pulses.h"
+
+#include <mote/device.h>
+
+#include <avr/eeprom.h>
+#include <avr/sleep.h>
+
+enum {
+    // The nearest to 115,200 baud, and what the Uno's USB bridge uses for it.
+    BAUD_DIVISOR = 16,
+    // The work of a step. More is faster, and makes timers later.
+    BUDGET = 200
+};
+
+static mote_device device;
+static mote_link serial;
+static uint8_t memory[UNO_MEMORY];
+
+ISR(USART_RX_vect)
+{
+    mote_link_receive(&serial, UDR0);
+}
+
+static void serial_send(void *context, uint8_t byte)
+{
+    (void)context;
+    loop_until_bit_is_set(UCSR0A, UDRE0);
+    UDR0 = byte;
+}
+
+static bool store_read(void *context, mote_size at, uint8_t *bytes,
+                       mote_size size)
+{
+    (void)context;
+    while (size--) {
+        *bytes++ = eeprom_read_byte((const uint8_t *)at++);
+    }
+    return true;
+}
+
+// Leaves alone the bytes that are right already, since each takes 3.4 ms and
+// wears out.
+static bool store_write(void *context, mote_size at, const uint8_t *bytes,
+                        mote_size size)
+{
+    (void)context;
+    while (size--) {
+        eeprom_update_byte((uint8_t *)at++, *bytes++);
+    }
+    return true;
+}
+
+static const mote_medium eeprom = {
+    .size = E2END + 1, .read = store_read, .write = store_write};
+
+static const mote_port uno = {
+    .name = "uno", .board = &chip_board, .medium = &eeprom};
+
+// Sleeps until an interrupt, unless one has brought work since `then_ms`.
+static void rest(uint8_t then_ms)
+{
+    cli();
+    if ((uint8_t)pulses_ms == then_ms && !mote_link_pending(&serial) &&
+        !mote_natives_pending(&device.natives)) {
+        // No interrupt is taken before the instruction after this one.
+        sei();
+        sleep_cpu();
+    }
+}
+
+__attribute__((OS_main)) int main(void)
+{
+    // Double speed. A frame has 8 bits and no parity from reset.
+    UCSR0A = _BV(U2X0);
+    UBRR0 = BAUD_DIVISOR;
+    UCSR0B = _BV(RXCIE0) | _BV(RXEN0) | _BV(TXEN0);
+    SMCR = SLEEP_MODE_IDLE | _BV(SE);
+    mote_device_init(&device, memory, sizeof memory, &uno);
+    mote_link_init(&serial, serial_send, NULL);
+    mote_device_attach(&device, &serial);
+    chip_init(&device.natives);
+    for (;;) {
+        cli();
+        uint32_t now_ms = pulses_ms;
+        sei();
+        if (mote_device_step(&device, now_ms, BUDGET)) {
+            rest((uint8_t)now_ms);
+        }
+    }
+}

@@ -1,0 +1,368 @@
+// An Arduino Uno in simavr, in real time, with its UART on a pseudo-terminal.
+//
+//     uno-rig FIRMWARE.elf EEPROM-FILE
+//
+// It prints the terminal's path, and then "CYCLE pin NUMBER LEVEL" for each
+// change of a pin. It takes these lines:
+//
+//     MS pin NUMBER LEVEL   queues an input, from 0 to 1, in the order of time
+//     go [NUMBER]           starts the queue's clock, now or when that pin
+//     rises stack                 prints "CYCLE stack USED SPARE", in bytes
+//
+// The end of its input is a power cut, and the EEPROM is kept in its file.
+
+#define _DEFAULT_SOURCE
+
+#include "i2c_memory.h"
+
+#include <simavr/avr_adc.h>
+#include <simavr/avr_eeprom.h>
+#include <simavr/avr_ioport.h>
+#include <simavr/avr_uart.h>
+#include <simavr/sim_avr.h>
+#include <simavr/sim_elf.h>
+
+#include <err.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <pty.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+enum {
+    CYCLES_PER_MS = 16000,
+    MILLIVOLTS = 5000,
+    EEPROM_SIZE = 1024,
+    RAM_START = 0x100,
+    PAINT = 0xA5,
+    PINS = 20,
+    FIRST_ANALOG_PIN = 14,
+    I2C_DATA = 18,
+    I2C_CLOCK = 19,
+    QUEUE_SIZE = 4096,
+    // How often the outside world is attended to.
+    POLL_CYCLES = CYCLES_PER_MS / 2,
+    // After falling further behind than this, the board does not catch up.
+    SLACK_NS = 20000000
+};
+
+static avr_t *avr;
+static bool powered = true;
+
+// ---- Pins ------------------------------------------------------------------
+
+typedef struct pin {
+    char port;
+    int bit;
+    bool level, driven, driven_high;
+} pin;
+
+typedef struct input {
+    double ms, level;
+    int pin;
+} input;
+
+static pin pins[PINS];
+static input queue[QUEUE_SIZE];
+static int queued, played;
+static int starting_pin = -1;
+static avr_cycle_count_t queue_start;
+
+static avr_irq_t *port_irq(char port, int which)
+{
+    return avr_io_getirq(avr, AVR_IOCTL_IOPORT_GETIRQ(port), which);
+}
+
+static void drive(int number, double level)
+{
+    pin *target = &pins[number];
+    target->driven = true;
+    target->driven_high = level >= 0.5;
+    // Otherwise the next write to the port would let a pull-up win.
+    avr_ioport_external_t outside = {.name = (unsigned)target->port};
+    for (const pin *each = pins; each < pins + PINS; each++) {
+        if (each->port == target->port) {
+            outside.mask |= each->driven << each->bit;
+            outside.value |= each->driven_high << each->bit;
+        }
+    }
+    avr_ioctl(avr, AVR_IOCTL_IOPORT_SET_EXTERNAL(target->port), &outside);
+    avr_raise_irq(port_irq(target->port, target->bit), target->driven_high);
+    if (number >= FIRST_ANALOG_PIN) {
+        avr_raise_irq(avr_io_getirq(avr, AVR_IOCTL_ADC_GETIRQ, target->bit),
+                      (uint32_t)(level * MILLIVOLTS));
+    }
+}
+
+// Returns when it is next to be called, as simavr's timers do.
+static avr_cycle_count_t play(avr_t *unused, avr_cycle_count_t when, void *none)
+{
+    (void)unused, (void)when, (void)none;
+    for (; played < queued; played++) {
+        avr_cycle_count_t due =
+            queue_start + (avr_cycle_count_t)(queue[played].ms * CYCLES_PER_MS);
+        if (due > avr->cycle) {
+            return due;
+        }
+        drive(queue[played].pin, queue[played].level);
+    }
+    queued = played = 0;
+    return 0;
+}
+
+static void start_queue(void)
+{
+    starting_pin = -1;
+    queue_start = avr->cycle;
+    avr_cycle_timer_register(avr, 1, play, NULL);
+}
+
+static void on_pin(avr_irq_t *irq, uint32_t value, void *context)
+{
+    (void)irq;
+    pin *changed = context;
+    int number = (int)(changed - pins);
+    if (changed->level != (value & 1)) {
+        changed->level = value & 1;
+        printf("%" PRIu64 " pin %d %d\n", avr->cycle, number, changed->level);
+        if (changed->level && number == starting_pin) {
+            start_queue();
+        }
+    }
+}
+
+// The firmware pulls a line of the bus low by making it an output.
+static void on_bus(avr_irq_t *irq, uint32_t outputs, void *context)
+{
+    (void)irq;
+    i2c_memory *memory = context;
+    bool pulled = memory->pulling;
+    i2c_memory_see(memory, !(outputs >> pins[I2C_CLOCK].bit & 1),
+                   !(outputs >> pins[I2C_DATA].bit & 1));
+    if (memory->pulling != pulled) {
+        drive(I2C_DATA, !memory->pulling);
+    }
+}
+
+static void attach_pins(void)
+{
+    for (int number = 0; number < PINS; number++) {
+        pin *each = &pins[number];
+        *each = number < 8 ? (pin){.port = 'D', .bit = number}
+                : number < FIRST_ANALOG_PIN
+                    ? (pin){.port = 'B', .bit = number - 8}
+                    : (pin){.port = 'C', .bit = number - FIRST_ANALOG_PIN};
+        avr_irq_register_notify(port_irq(each->port, each->bit), on_pin, each);
+    }
+    static i2c_memory memory;
+    avr_irq_register_notify(port_irq('C', IOPORT_IRQ_DIRECTION_ALL), on_bus,
+                            &memory);
+}
+
+// ---- The UART --------------------------------------------------------------
+
+static int terminal;
+static bool uart_full;
+
+static avr_irq_t *uart_irq(int which)
+{
+    return avr_io_getirq(avr, AVR_IOCTL_UART_GETIRQ('0'), which);
+}
+
+static void on_sent(avr_irq_t *irq, uint32_t value, void *context)
+{
+    (void)irq, (void)context;
+    uint8_t byte = (uint8_t)value;
+    // As on a wire, what nobody reads is lost.
+    ssize_t ignored = write(terminal, &byte, 1);
+    (void)ignored;
+}
+
+static void on_flow(avr_irq_t *irq, uint32_t value, void *context)
+{
+    (void)context;
+    uart_full = irq == uart_irq(UART_IRQ_OUT_XOFF) && value;
+}
+
+static void attach_uart(void)
+{
+    // The far end stays open, so that commands can come and go.
+    int far_end = 0;
+    struct termios raw = {0};
+    cfmakeraw(&raw);
+    cfsetspeed(&raw, B115200);
+    if (openpty(&terminal, &far_end, NULL, &raw, NULL) != 0) {
+        err(1, "no pseudo-terminal");
+    }
+    fcntl(terminal, F_SETFL, O_NONBLOCK);
+    uint32_t flags = 0;
+    avr_ioctl(avr, AVR_IOCTL_UART_SET_FLAGS('0'), &flags);
+    avr_irq_register_notify(uart_irq(UART_IRQ_OUTPUT), on_sent, NULL);
+    avr_irq_register_notify(uart_irq(UART_IRQ_OUT_XON), on_flow, NULL);
+    avr_irq_register_notify(uart_irq(UART_IRQ_OUT_XOFF), on_flow, NULL);
+    printf("%s\n", ttyname(far_end));
+}
+
+// ---- Memory ----------------------------------------------------------------
+
+// Where the firmware's static data ends.
+static unsigned static_end;
+
+static void load_firmware(const char *path)
+{
+    static elf_firmware_t firmware;
+    if (elf_read_firmware(path, &firmware) != 0) {
+        errx(1, "cannot load %s", path);
+    }
+    avr_load_firmware(avr, &firmware);
+    static_end = RAM_START + firmware.datasize + firmware.bsssize;
+    memset(avr->data + static_end, PAINT, avr->ramend + 1U - static_end);
+}
+
+static void print_stack(void)
+{
+    unsigned at = static_end;
+    while (at <= avr->ramend && avr->data[at] == PAINT) {
+        at++;
+    }
+    printf("%" PRIu64 " stack %u %u\n", avr->cycle, avr->ramend + 1U - at,
+           at - static_end);
+}
+
+static void load_eeprom(const char *path)
+{
+    uint8_t bytes[EEPROM_SIZE];
+    FILE *file = fopen(path, "rb");
+    if (file) {
+        avr_eeprom_desc_t contents = {
+            .ee = bytes, .size = (uint32_t)fread(bytes, 1, sizeof bytes, file)};
+        avr_ioctl(avr, AVR_IOCTL_EEPROM_SET, &contents);
+        (void)fclose(file);
+    }
+}
+
+static void save_eeprom(const char *path)
+{
+    uint8_t bytes[EEPROM_SIZE];
+    avr_eeprom_desc_t contents = {.ee = bytes, .size = sizeof bytes};
+    avr_ioctl(avr, AVR_IOCTL_EEPROM_GET, &contents);
+    FILE *file = fopen(path, "wb");
+    if (!file || !fwrite(bytes, sizeof bytes, 1, file) || fclose(file) != 0) {
+        err(1, "cannot write %s", path);
+    }
+}
+
+// ---- Running ---------------------------------------------------------------
+
+static void obey(char *line)
+{
+    char *rest = NULL;
+    input next = {.ms = strtod(line, &rest)};
+    if (strcmp(line, "stack") == 0) {
+        print_stack();
+    } else if (strcmp(line, "go") == 0) {
+        start_queue();
+    } else if (strncmp(line, "go ", 3) == 0) {
+        starting_pin = (int)strtol(line + 3, NULL, 10);
+    } else if (strncmp(rest, " pin ", 5) == 0 && queued < QUEUE_SIZE) {
+        next.pin = (int)strtol(rest + 5, &rest, 10);
+        next.level = strtod(rest, NULL);
+        if (next.pin < 0 || next.pin >= PINS) {
+            errx(1, "there is no pin %d", next.pin);
+        }
+        queue[queued++] = next;
+    } else {
+        errx(1, "cannot do '%s'", line);
+    }
+}
+
+static void read_commands(void)
+{
+    static char line[80];
+    static size_t length;
+    char bytes[BUFSIZ];
+    ssize_t count = read(STDIN_FILENO, bytes, sizeof bytes);
+    powered = count != 0;
+    for (ssize_t i = 0; i < count; i++) {
+        if (bytes[i] == '\n') {
+            line[length] = 0;
+            length = 0;
+            obey(line);
+        } else if (length < sizeof line - 1) {
+            line[length++] = bytes[i];
+        }
+    }
+}
+
+static void keep_time(void)
+{
+    const int64_t billion = 1000000000;
+    static int64_t due_ns;
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    int64_t now_ns = now.tv_sec * billion + now.tv_nsec;
+    due_ns += billion / 1000 * POLL_CYCLES / CYCLES_PER_MS;
+    if (due_ns > now_ns) {
+        nanosleep(&(struct timespec){.tv_nsec = due_ns - now_ns}, NULL);
+    } else if (due_ns < now_ns - SLACK_NS) {
+        due_ns = now_ns - SLACK_NS;
+    }
+}
+
+static avr_cycle_count_t attend(avr_t *unused, avr_cycle_count_t when,
+                                void *none)
+{
+    (void)unused, (void)none;
+    (void)fflush(stdout);
+    keep_time();
+    read_commands();
+    uint8_t byte = 0;
+    while (!uart_full && read(terminal, &byte, 1) == 1) {
+        avr_raise_irq(uart_irq(UART_IRQ_INPUT), byte);
+    }
+    return when + POLL_CYCLES;
+}
+
+static void no_sleep(avr_t *unused, avr_cycle_count_t cycles)
+{
+    (void)unused, (void)cycles;
+}
+
+static void log_errors(avr_t *unused, int level, const char *format,
+                       va_list args)
+{
+    (void)unused;
+    if (level == LOG_ERROR) {
+        (void)vfprintf(stderr, format, args);
+    }
+}
+
+int main(int argc, char **argv)
+{
+    if (argc != 3) {
+        errx(2, "usage: uno-rig FIRMWARE.elf EEPROM-FILE");
+    }
+    avr_global_logger_set(log_errors);
+    avr = avr_make_mcu_by_name("atmega328p");
+    avr_init(avr);
+    load_firmware(argv[1]);
+    avr->frequency = CYCLES_PER_MS * 1000;
+    avr->vcc = avr->avcc = avr->aref = MILLIVOLTS;
+    avr->sleep = no_sleep;
+    load_eeprom(argv[2]);
+    attach_pins();
+    attach_uart();
+    fcntl(STDIN_FILENO, F_SETFL, O_NONBLOCK);
+    avr_cycle_timer_register(avr, POLL_CYCLES, attend, NULL);
+    while (powered) {
+        int state = avr_run(avr);
+        if (state == cpu_Done || state == cpu_Crashed) {
+            errx(1, "the firmware stopped at 0x%x", avr->pc);
+        }
+    }
+    save_eeprom(argv[2]);
+    return 0;
+}
