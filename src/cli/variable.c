@@ -1,0 +1,98 @@
+// Finds a variable on a device. Its name never left the computer, so the file
+// is compiled again, and must give the very image that runs.
+
+#include "cli/variable.h"
+
+#include "client/value.h"
+#include "compiler/diagnostics.h"
+
+#include <stdio.h>
+#include <string.h>
+
+const option with_option = {"--with", "FILE",
+                            "a Rhock program whose names FILE uses"};
+
+static const image_variable *find_variable(peer *peer, const program *source)
+{
+    command *command = session_of(peer)->command;
+    const char *name = command->operands.items[1];
+    suggestion meant = {.wrong = name, .length = strlen(name)};
+    vec_each (variable, &source->image->variables) {
+        if (strcmp(variable->name, name) == 0) {
+            return variable;
+        }
+        suggestion_offer(&meant, variable->name);
+    }
+    session_refuse(peer, EX_USAGE, "%s has no variable '%s'%s",
+                   source->file->path, name,
+                   dialect_is_image(source->file)
+                       ? "; an image has no names, so give its source"
+                       : suggestion_text(&command->arena, &meant));
+    return NULL;
+}
+
+static void start_access(peer *peer, builds *files, const char *value)
+{
+    client *client = &peer->client;
+    const client_program *running = client_find(client, files->names[0]);
+    if (running == NULL) {
+        session_refuse(peer, EX_DATAERR,
+                       "the device has no program called '%s'",
+                       files->names[0]);
+        return;
+    }
+    const program *source =
+        builds_match(files, 0, &client->board, running->checksum);
+    if (source == NULL) {
+        builds_explain(files, &client->board);
+        session_refuse(peer, EX_DATAERR,
+                       "%s is not the program on the device; push it first",
+                       files->files.items[0].file->path);
+        return;
+    }
+    const image_variable *variable = find_variable(peer, source);
+    if (variable != NULL && value != NULL) {
+        client_set(client, running, variable, value);
+    } else if (variable != NULL) {
+        client_get(client, running, variable);
+    }
+}
+
+static void print_values(const session *session)
+{
+    arena *arena = &session->command->arena;
+    each_peer (peer, session) {
+        const char *value = peer->client.value;
+        printf("%s%s\n", session_label(arena, peer),
+               session->is_group ? text_printable(arena, value) : value);
+    }
+}
+
+int variable_access(command *command, const char *value)
+{
+    builds files;
+    vec(const char *) paths = {0};
+    vec_push(&command->arena, &paths, command->operands.items[0]);
+    vec_each (given, &command->options) {
+        if (given->option == &with_option) {
+            vec_push(&command->arena, &paths, given->value);
+        }
+    }
+    int status = builds_read(&files, command, paths.items, paths.count);
+    if (status == 0) {
+        session session;
+        if (session_open(&session, command, NULL) &&
+            session_connect(&session, false)) {
+            each_peer (peer, &session) {
+                start_access(peer, &files, value);
+            }
+            session_wait(&session);
+            if (value == NULL) {
+                print_values(&session);
+            }
+        }
+        status = session_close(&session);
+    }
+    builds_free(&files);
+    return status;
+}

@@ -1,0 +1,59 @@
+// mote bridge: joins a board on a serial port to a group.
+
+#include "host/bridge.h"
+#include "cli/access.h"
+#include "cli/interrupt.h"
+#include "host/store_file.h"
+
+static int serve(command *command, const target *board, const target *broker,
+                 const mote_key *key)
+{
+    failure failure;
+    store_file store;
+    if (!store_file_open(&store, option_value(command, &store_option),
+                         &failure)) {
+        return access_complain(&failure);
+    }
+    bridge *bridge = arena_new(&command->arena, struct bridge);
+    bool sound =
+        bridge_open(bridge, board, broker, key, &store.medium, tell, &failure);
+    interrupt_catch();
+    while (sound && !interrupt_came()) {
+        sound = bridge_step(bridge, &failure);
+    }
+    bridge_close(bridge);
+    store_file_close(&store);
+    interrupt_obey();
+    return sound ? 0 : access_complain(&failure);
+}
+
+static int run_bridge(command *command)
+{
+    target broker;
+    target board;
+    const mote_key *key = NULL;
+    int status = access_target(command, &listen_option, &broker);
+    status = status != 0 ? status : access_check_member(command, &broker);
+    status = status != 0 ? status : access_target(command, &to_option, &board);
+    if (status == 0 && board.kind == TARGET_MQTT) {
+        status =
+            usage_error(command, "--to is the board, and --listen the group");
+    }
+    status = status != 0 ? status : access_key(command, &key);
+    return status != 0 ? status : serve(command, &board, &broker, key);
+}
+
+const verb bridge_verb = {
+    .name = "bridge",
+    .rank = 30,
+    .operands = "",
+    .summary = "join a board on a serial port to a group",
+    .details = "The board of --to takes the place of --listen in the group. "
+               "The bridge "
+               "has the key, and keeps the group's updates in its store.",
+    .example =
+        "mote bridge --to /dev/ttyACM0 --listen mqtt://localhost/lab/uno "
+        "--key lab.key --store uno.store",
+    .options = {&to_option, &listen_option, &store_option, SECRET_OPTIONS},
+    .run = run_bridge,
+};

@@ -1,0 +1,185 @@
+// mote device: the firmware's loop, on the simulated board.
+
+#include "cli/access.h"
+#include "cli/files.h"
+#include "cli/instruments.h"
+#include "cli/interrupt.h"
+#include "client/client.h"
+#include "host/clock.h"
+#include "host/member.h"
+#include "host/server.h"
+#include "host/store_file.h"
+
+#include <stdlib.h>
+
+static const option memory_option = {"--memory", "BYTES",
+                                     "the VM's buffer; by default 64M"};
+
+enum {
+    DEFAULT_MEMORY = 64 << 20,
+    // For each elastic program, so that many have room.
+    SPARE_LIMIT = 4 << 20,
+    // A tenth of a millisecond on a computer, or so.
+    BUDGET = 250000,
+    // The programs pause while this much is on its way to a broker.
+    CONGESTED_SIZE = 64 << 10,
+    CONGESTED_MS = 500,
+    LONGEST_WAIT_MS = 200
+};
+
+typedef struct simulated {
+    target target;
+    const mote_key *key;
+    store_file store;
+    sim_board board;
+    instruments instruments;
+    mote_port port;
+    mote_device device;
+    int64_t start_ns;
+    server server;
+    member member;
+} simulated;
+
+// Returns how long it may sleep.
+static uint32_t step(simulated *sim, bool paused)
+{
+    uint64_t now_ms = (uint64_t)(clock_ns() - sim->start_ns) / 1000000;
+    sim->instruments.now_ms = now_ms;
+    uint32_t wait_ms =
+        mote_device_step(&sim->device, (uint32_t)now_ms, paused ? 0 : BUDGET);
+    uint32_t serve_ms = instruments_serve(&sim->instruments);
+    wait_ms = serve_ms < wait_ms ? serve_ms : wait_ms;
+    if (mote_natives_pending(&sim->device.natives) && !paused) {
+        return 0;
+    }
+    return wait_ms < LONGEST_WAIT_MS ? wait_ms : LONGEST_WAIT_MS;
+}
+
+static bool goes_on(const simulated *sim)
+{
+    return !interrupt_came() && !sim->instruments.failed;
+}
+
+static int serve_links(simulated *sim, arena *arena)
+{
+    failure failure;
+    server *server = &sim->server;
+    bool sound = server_open(server, arena, &sim->target, &sim->device,
+                             sim->key, &failure);
+    if (sound) {
+        tell(arena_format(arena, "listening on %s", sim->target.text));
+    }
+    while (sound && goes_on(sim)) {
+        sound =
+            server_wait(server, step(sim, server_congested(server)), &failure);
+    }
+    server_close(server);
+    return sound ? 0 : access_complain(&failure);
+}
+
+static int serve_group(simulated *sim)
+{
+    failure failure;
+    member *member = &sim->member;
+    member_prepare(member, &sim->target, sim->key, tell);
+    mote_fleet_init(&member->fleet, &sim->device, &member->setup);
+    bool sound = member_open(member, &sim->target, &failure);
+    uint32_t clear_ms = clock_ms();
+    while (sound && goes_on(sim)) {
+        bool congested = member->mqtt.backlog > CONGESTED_SIZE;
+        clear_ms = congested ? clear_ms : clock_ms();
+        member_wait(
+            member,
+            step(sim, congested && clock_ms() - clear_ms < CONGESTED_MS), -1);
+    }
+    member_close(member);
+    return sound ? 0 : access_complain(&failure);
+}
+
+static int power_on(simulated *sim, command *command, void *memory, size_t size)
+{
+    sim_board_init(&sim->board, &sim->device.natives);
+    sim->port.name = "simulator";
+    sim->port.board = &sim->board.board;
+    sim->port.spare_limit = SPARE_LIMIT;
+    sim->port.seed = random_number();
+    if (!mote_device_init(&sim->device, memory, size, &sim->port)) {
+        return complain(EX_DATAERR,
+                        "a buffer of %zu bytes is not to be had, or is too "
+                        "small for the VM",
+                        size);
+    }
+    if (sim->device.boot_status != MOTE_OK) {
+        caution("a saved program did not start: %s",
+                client_status_text(sim->device.boot_status));
+    }
+    int status =
+        instruments_open(&sim->instruments, command, &sim->board, true);
+    if (status != 0) {
+        return status;
+    }
+    interrupt_catch();
+    sim->start_ns = clock_ns();
+    status = sim->target.kind == TARGET_MQTT
+                 ? serve_group(sim)
+                 : serve_links(sim, &command->arena);
+    int closed = instruments_close(&sim->instruments);
+    return status != 0 ? status : closed;
+}
+
+static int open_store(simulated *sim, const command *command)
+{
+    const char *path = option_value(command, &store_option);
+    const char *key = option_value(command, &key_option);
+    const char *trace = option_value(command, &trace_option);
+    failure failure;
+    if (path != NULL && !store_file_open(&sim->store, path, &failure)) {
+        return access_complain(&failure);
+    }
+    sim->port.medium = path != NULL ? &sim->store.medium : NULL;
+    if (trace != NULL && ((path != NULL && file_is_same(trace, path)) ||
+                          (key != NULL && file_is_same(trace, key)))) {
+        return usage_error(command, "the trace would overwrite '%s'", trace);
+    }
+    return 0;
+}
+
+static int run_device(command *command)
+{
+    simulated *sim = arena_new(&command->arena, simulated);
+    uint64_t size = DEFAULT_MEMORY;
+    if (!option_size(command, &memory_option, INT32_MAX, &size)) {
+        return EX_USAGE;
+    }
+    int status = access_target(command, &listen_option, &sim->target);
+    if (status == 0 && sim->target.kind == TARGET_MQTT) {
+        status = access_check_member(command, &sim->target);
+    }
+    status = status != 0 ? status : access_key(command, &sim->key);
+    status = status != 0 ? status : open_store(sim, command);
+    if (status == 0) {
+        void *memory = malloc(size + 1);
+        status = power_on(sim, command, memory, size);
+        free(memory);
+    }
+    if (sim->port.medium != NULL) {
+        store_file_close(&sim->store);
+    }
+    interrupt_obey();
+    return status;
+}
+
+const verb device_verb = {
+    .name = "device",
+    .rank = 20,
+    .operands = "",
+    .summary = "be a device: the firmware's loop on the simulated board",
+    .details =
+        "TARGET is tcp://HOST:PORT, a serial port, 'pty' for a new "
+        "pseudo-terminal, or mqtt://HOST:PORT/GROUP/DEVICE. Without a key it "
+        "listens on loopback only.",
+    .example = "mote device --listen tcp://127.0.0.1:7070 --store lamp.store",
+    .options = {&listen_option, &store_option, SECRET_OPTIONS, &trace_option,
+                &memory_option},
+    .run = run_device,
+};

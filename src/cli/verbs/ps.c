@@ -1,0 +1,212 @@
+// mote ps: lists what a device, or each device of a group, runs.
+
+#include "cli/rollout.h"
+#include "client/value.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+static const option natives_option = {"--natives", NULL,
+                                      "list the board's natives instead"};
+
+// ---- Tables ----------------------------------------------------------------
+
+enum {
+    COLUMNS = 5
+};
+
+typedef struct row {
+    const char *cells[COLUMNS];
+} row;
+
+typedef vec(row) table;
+
+static void print_table(arena *arena, table *table)
+{
+    int widths[COLUMNS] = {0};
+    vec_each (row, table) {
+        for (int i = 0; i < COLUMNS; i++) {
+            row->cells[i] = text_printable(arena, row->cells[i]);
+            int width = (int)strlen(row->cells[i]);
+            widths[i] = width > widths[i] ? width : widths[i];
+        }
+    }
+    vec_each (row, table) {
+        for (int i = 0; i < COLUMNS - 1; i++) {
+            printf("%-*s  ", widths[i], row->cells[i]);
+        }
+        puts(row->cells[COLUMNS - 1]);
+    }
+}
+
+static const char *state_text(arena *arena, const client_program *program)
+{
+    static const char *const names[] = {
+        [MOTE_ABSENT] = "unknown",  [MOTE_LOADED] = "stopped",
+        [MOTE_RUNNING] = "running", [MOTE_IDLE] = "idle",
+        [MOTE_FROZEN] = "frozen",   [MOTE_EXITED] = "exited",
+        [MOTE_FAULTED] = "faulted"};
+    const char *name =
+        names[program->state < COUNT_OF(names) ? program->state : 0];
+    return program->exit_code != 0
+               ? arena_format(arena, "%s %" PRId32, name, program->exit_code)
+               : name;
+}
+
+static const char *number_text(arena *arena, uint32_t number)
+{
+    return arena_format(arena, "%" PRIu32, number);
+}
+
+// ---- One device ------------------------------------------------------------
+
+static void print_board(arena *arena, const client *client)
+{
+    static const char *const features[] = {"floats", "heap", "fused", "wide"};
+    const client_board *board = &client->board;
+    printf("%s, Mote %s", text_printable(arena, board->name),
+           text_printable(arena, board->release));
+    for (unsigned i = 0; i < COUNT_OF(features); i++) {
+        if ((board->features >> i & 1) != 0) {
+            printf(", %s", features[i]);
+        }
+    }
+    printf(": %" PRIu32 " of %" PRIu32 " bytes free\n",
+           client->status.free_space, board->memory);
+}
+
+static const char *saved_text(const client *client,
+                              const client_program *program)
+{
+    vec_each (saved, &client->saved) {
+        if (strcmp(saved->name, program->name) == 0) {
+            return saved->checksum == program->checksum ? "yes" : "another";
+        }
+    }
+    return client->outcome == CLIENT_DONE ? "no" : "?";
+}
+
+static void print_programs(arena *arena, const client *client)
+{
+    table table = {0};
+    vec_push(arena, &table,
+             (row){{"NAME", "STATE", "IMAGE", "MEMORY", "SAVED"}});
+    vec_each (program, &client->status.programs) {
+        vec_push(arena, &table,
+                 (row){{program->name, state_text(arena, program),
+                        number_text(arena, program->image_size),
+                        number_text(arena, program->memory),
+                        saved_text(client, program)}});
+    }
+    vec_each (saved, &client->saved) {
+        if (client_find(client, saved->name) == NULL) {
+            vec_push(
+                arena, &table,
+                (row){{saved->name, "not loaded",
+                       number_text(arena, saved->image_size), "0", "yes"}});
+        }
+    }
+    if (table.count > 1) {
+        print_table(arena, &table);
+    }
+}
+
+static void list_device(session *session, peer *peer)
+{
+    arena *arena = &session->command->arena;
+    client *client = &peer->client;
+    client_list_saved(client);
+    // What runs is worth showing even if the store cannot be read.
+    session_wait(session);
+    print_board(arena, client);
+    print_programs(arena, client);
+    if (client->status.boot_status != MOTE_OK) {
+        caution("a saved program did not start: %s",
+                client_status_text(client->status.boot_status));
+    }
+    if (client->status.dropped_edges != 0) {
+        caution("%" PRIu32 " pin edges have been dropped",
+                client->status.dropped_edges);
+    }
+}
+
+static void list_natives(session *session)
+{
+    arena *arena = &session->command->arena;
+    each_peer (peer, session) {
+        client_list_natives(&peer->client);
+    }
+    session_wait(session);
+    each_peer (peer, session) {
+        vec_each (signature, &peer->client.signatures) {
+            printf("%s%s\n", session_label(arena, peer),
+                   text_printable(arena, *signature));
+        }
+    }
+}
+
+// ---- A group ---------------------------------------------------------------
+
+static row row_of(arena *arena, const group_device *device)
+{
+    const group_report *report = &device->report;
+    row row = {{device->name, device->online ? "online" : "offline", "?", "?",
+                device->reported ? "has another key" : "has not reported"}};
+    if (!device->trusted) {
+        return row;
+    }
+    buffer programs = {0};
+    vec_each (program, &report->programs) {
+        buffer_format(arena, &programs, "%s%s (%s)",
+                      programs.count != 0 ? ", " : "", program->name,
+                      state_text(arena, program));
+    }
+    const char *objection = rollout_objection(report);
+    row.cells[2] = report->board;
+    row.cells[3] = programs.count != 0 ? (const char *)programs.items : "-";
+    row.cells[4] =
+        objection != NULL ? objection : rollout_outcome(arena, report, NULL);
+    return row;
+}
+
+// From the reports that the broker keeps, so no device is asked anything.
+static void list_group(arena *arena, const group *group)
+{
+    table table = {0};
+    vec_push(arena, &table,
+             (row){{"DEVICE", "STATE", "BOARD", "PROGRAMS", "UPDATE"}});
+    vec_each (device, &group->devices) {
+        vec_push(arena, &table, row_of(arena, *device));
+    }
+    print_table(arena, &table);
+}
+
+static int ps(command *command)
+{
+    bool natives = option_given(command, &natives_option);
+    session session;
+    if (!session_open(&session, command, NULL)) {
+        return session_close(&session);
+    }
+    if (session.is_group && !natives) {
+        list_group(&command->arena, &session.remote.group);
+    } else if (session_connect(&session, false)) {
+        if (natives) {
+            list_natives(&session);
+        } else {
+            list_device(&session, session_next(&session, NULL));
+        }
+    }
+    return session_close(&session);
+}
+
+const verb ps_verb = {
+    .name = "ps",
+    .rank = 22,
+    .operands = "",
+    .summary = "list the programs on a device, or the devices of a group",
+    .example = "mote ps --to /dev/ttyACM0",
+    .options = {SESSION_OPTIONS, &natives_option},
+    .run = ps,
+};

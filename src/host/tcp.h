@@ -1,0 +1,15 @@
+// TCP for the link. Each returns a descriptor that does not block, or -1.
+
+#ifndef MOTE_HOST_TCP_H
+#define MOTE_HOST_TCP_H
+
+#include "host/target.h"
+
+int tcp_connect(const target *target, failure *failure);
+
+// With a port of 0 the system chooses one, which is then put in `target`.
+int tcp_listen(target *target, bool loopback_only, failure *failure);
+
+int tcp_accept(int listener);
+
+#endif
