@@ -5,7 +5,10 @@
 
 enum {
     // Each holds a register for the whole of its loop.
-    HELD_PER_LOOP = 12
+    HELD_PER_LOOP = 12,
+    // Only this many levels of loops, from the innermost, hold any. Otherwise a
+    // tangle of jumps would keep thousands alive at once.
+    HOLDING_HEIGHT = 3
 };
 
 typedef struct held_constants {
@@ -24,19 +27,16 @@ typedef struct loader {
 
 static bool can_hold(const loader *l, const loop *loop)
 {
-    return loop && loop->preheader && !l->held[loop->first]->slow;
+    return loop && loop->preheader && loop->height < HOLDING_HEIGHT &&
+           !l->held[loop->first]->slow;
 }
 
 // A value that holds the constant throughout the loop; or IR_NONE.
 static ir_value hold(const loader *l, ir_value constant)
 {
-    enum {
-        LEVELS = 3
-    };
-    // The outermost of a few levels that has it, or room for it.
+    // The outermost loop that has it, or room for it.
     const loop *chosen = NULL;
-    const loop *at = l->loop;
-    for (int level = 0; level < LEVELS && can_hold(l, at); level++) {
+    for (const loop *at = l->loop; can_hold(l, at); at = at->outer) {
         const held_constants *held = l->held[at->first];
         for (uint32_t i = 0; i < held->count; i++) {
             if (held->constants[i] == constant) {
@@ -44,7 +44,6 @@ static ir_value hold(const loader *l, ir_value constant)
             }
         }
         chosen = held->count < HELD_PER_LOOP ? at : chosen;
-        at = at->outer;
     }
     if (!chosen) {
         return IR_NONE;

@@ -1,0 +1,93 @@
+#!/usr/bin/env python3
+"""Runs the fuzz targets, seeded from the project's own tests and examples.
+
+With --seconds, each goes on from the inputs that it kept last time. Without,
+each makes a few thousand runs from a fixed seed. An input that fails is saved
+in the build folder.
+"""
+
+import argparse
+import os
+import re
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+SIZE_LIMIT = 4096
+
+# Each form, with the binary that `mote asm` makes of it.
+TEXT_FORMS = {"mote": None, "uzi": "uzb", "uza": "uzb", "s": "rhobj",
+              "esp": "bin", "sasm": "lsb", "macro": None}
+FORMS = [*TEXT_FORMS, *sorted(filter(None, set(TEXT_FORMS.values())))]
+BRIEF_RUNS = {"image": 60000, "link": 1000, "store": 1000,
+              **dict.fromkeys(FORMS, 1500)}
+
+
+def make_seeds(mote: Path, seeds: Path) -> None:
+    shutil.rmtree(seeds, ignore_errors=True)
+    for target in BRIEF_RUNS:
+        (seeds / target).mkdir(parents=True)
+    paths = (path for folder in ("tests/scripts", "examples", "bench")
+             for path in sorted((ROOT / folder).rglob("*")))
+    for n, path in enumerate(paths):
+        form = path.suffix[1:]
+        if form not in FORMS or path.stat().st_size > SIZE_LIMIT:
+            continue
+        shutil.copy(path, seeds / form / str(n))
+        made = [("build", seeds / "image" / f"{n}.mbc")]
+        if binary := TEXT_FORMS.get(form):
+            made.append(("asm", seeds / binary / f"{n}.{binary}"))
+        # Some of the tests are meant not to compile.
+        for verb, to in made:
+            subprocess.run([mote, verb, path, "-o", to], capture_output=True,
+                           check=False)
+
+
+def fuzz(folder: Path, target: str, seconds: int | None) -> bool:
+    seeds = folder / "seeds" / target
+    kept = folder / ("kept" if seconds else "seeds") / target
+    kept.mkdir(parents=True, exist_ok=True)
+    program = folder / f"{'dialect' if target in FORMS else target}_fuzz"
+    env = {**os.environ, "MOTE_FUZZ_ENDING": f".{target}",
+           "MOTE_FUZZ_SEED": str(seeds / "first"), "CMOCKA_TEST_ABORT": "1"}
+    length = ([f"-max_total_time={seconds}"] if seconds else
+              ["-seed=1", f"-runs={BRIEF_RUNS[target]}"])
+    done = subprocess.run(
+        [program, *length, f"-max_len={SIZE_LIMIT}", "-timeout=60",
+         f"-artifact_prefix={folder}/{target}-", *dict.fromkeys([kept, seeds])],
+        env=env, stderr=subprocess.PIPE, text=True, errors="replace",
+        check=False)
+    end = re.search(r"#(\d+)\s+DONE\s+cov: (\d+)", done.stderr)
+    unreached = re.search(r"never run: .*", done.stderr)
+    if done.returncode or not end or unreached or not any(seeds.iterdir()):
+        print(f"fuzz {target}: failed\n{done.stderr[-4000:]}", flush=True)
+        return False
+    ran = re.search(r"images run: \d+", done.stderr)
+    print(f"fuzz {target}: {end[1]} runs, {end[2]} edges covered"
+          f"{'; ' + ran[0] if ran else ''}", flush=True)
+    return True
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("mote", type=Path, help="the command")
+    parser.add_argument("folder", type=Path, help="where the targets are built")
+    parser.add_argument("targets", nargs="*", default=list(BRIEF_RUNS))
+    parser.add_argument("--seconds", type=int)
+    parser.add_argument("-j", type=int, default=1, help="how many at once")
+    options = parser.parse_args()
+    if unknown := set(options.targets) - set(BRIEF_RUNS):
+        parser.error(f"no target {unknown}: choose from {list(BRIEF_RUNS)}")
+    make_seeds(options.mote, options.folder / "seeds")
+    with ThreadPoolExecutor(options.j) as pool:
+        results = list(pool.map(
+            lambda target: fuzz(options.folder, target, options.seconds),
+            options.targets))
+    return 0 if all(results) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
