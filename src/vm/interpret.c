@@ -47,6 +47,7 @@ static bool must_hold(const vm_program *program, mote_size pc, bool by_call)
             field[MOTE_FIELD_FLAGS] & MOTE_IMAGE_CALLS_DO_NOT_SWITCH);
 }
 
+#if !MOTE_FUSED
 // For the instructions from `jeq` to `jge_i`.
 static inline bool branch_is_taken(uint8_t op, int32_t a, int32_t b)
 {
@@ -57,6 +58,7 @@ static inline bool branch_is_taken(uint8_t op, int32_t a, int32_t b)
         MOTE_LESS,  MOTE_GREATER | MOTE_EQUAL};
     return mote_ordered(a, b, relations[op - MOTE_OP_JEQ]);
 }
+#endif
 
 // The instructions that are rare, or slow in any case.
 static mote_outcome call_out(mote_vm *vm, const uint8_t *pc, mote_cell *frame)
