@@ -52,7 +52,8 @@ typedef uint32_t uzi_values;
     X(DRIVEN, "driven")                                                        \
     X(DIMMED, "dimmed")                                                        \
     X(SERVOS, "servos")                                                        \
-    X(SOUNDED, "sounded")
+    X(SOUNDED, "sounded")                                                      \
+    X(SWITCHED, "switched")
 
 #define UZI_AS_PIN_USE(id, name) PINS_##id,
 

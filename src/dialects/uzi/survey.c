@@ -107,11 +107,10 @@ static uzi_values run_primitive(surveyor *s, uzi_prim primitive)
         use(s, PINS_DRIVEN, first);
         break;
     case PRIM_TONE:
-        use(s, PINS_SOUNDED, first);
-        use(s, PINS_DRIVEN, first);
-        break;
     case PRIM_NO_TONE:
     case PRIM_SET_PIN_MODE:
+        use(s, PINS_SOUNDED, primitive == PRIM_TONE ? first : 0);
+        use(s, PINS_SWITCHED, first);
         use(s, PINS_DRIVEN, first);
         break;
     case PRIM_GET_PIN_MODE:
