@@ -80,7 +80,7 @@ def run_end_to_end(build: Path, source: Path) -> Result:
 
 
 def run_script(build: Path, source: Path) -> Result:
-    for options in [], ["--no-optimise"]:
+    for options in list[str](), ["--no-optimise"]:
         if problems := script_test.check(build / "mote", source, *options):
             return Result(0, 1, "\n".join(options + problems))
     return Result(1, 0)

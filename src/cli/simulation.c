@@ -171,7 +171,7 @@ static uint64_t step(simulation *run, uint64_t now_ms, mote_size budget)
 
 static bool all_have_ended(const simulation *run)
 {
-    for (mote_program each = 0; each < run->programs->count; each++) {
+    for (uint32_t each = 0; each < run->programs->count; each++) {
         if (mote_state_of(run->vm, each) == MOTE_RUNNING) {
             return false;
         }
@@ -262,7 +262,7 @@ static int status_of(const simulation *run, bool time_ran_out)
         return EX_SOFTWARE;
     }
     mote_info info = {0};
-    for (mote_program each = 0; each < run->programs->count; each++) {
+    for (uint32_t each = 0; each < run->programs->count; each++) {
         mote_describe(run->vm, each, &info);
         if (info.exit_code != 0) {
             break;
@@ -279,7 +279,7 @@ static int run_loaded(simulation *run, const command *command, uint32_t started)
     if (status != 0) {
         return status;
     }
-    for (mote_program each = 0; each < started; each++) {
+    for (uint32_t each = 0; each < started; each++) {
         mote_start(run->vm, each);
     }
     interrupt_catch();
