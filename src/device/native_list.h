@@ -3,7 +3,7 @@
 //     NATIVE(signature, name of its function, what the board must have)
 //
 // A board that has NULL there refuses the native by name. lib/std.mote declares
-// them for programs, and docs/natives.md says what each does.
+// them for programs.
 
 #ifndef MOTE_DEVICE_NATIVE_LIST_H
 #define MOTE_DEVICE_NATIVE_LIST_H

@@ -89,19 +89,21 @@ static int check_trace_path(const command *command, const programs *set)
     return path && programs_include(set, command, path) ? EX_USAGE : 0;
 }
 
-static int run(command *command)
+static int run_programs(command *command)
 {
-    simulation *run = arena_new(&command->arena, simulation);
-    if (!read_settings(command, &run->settings)) {
+    // Static, so that its buffers cost nothing at start-up unless they are
+    // used.
+    static simulation run;
+    if (!read_settings(command, &run.settings)) {
         return EX_USAGE;
     }
     programs set;
-    int status = read_programs(command, run->settings.memory, &set);
+    int status = read_programs(command, run.settings.memory, &set);
     status = status ? status : check_trace_path(command, &set);
-    status = status ? status : read_inputs(command, &run->inputs);
+    status = status ? status : read_inputs(command, &run.inputs);
     status = status ? status : programs_compile(&set);
     if (status == 0) {
-        status = simulation_run(run, command, &set, command->operands.count);
+        status = simulation_run(&run, command, &set, command->operands.count);
     }
     programs_free(&set);
     return status;
@@ -120,5 +122,5 @@ const verb run_verb = {
     .options = {&fast_option, &for_option, &trace_option, &input_option,
                 &dialect_option, &load_option, &memory_option, &clock_option,
                 &seed_option, &board_option, &no_optimise_option},
-    .run = run,
+    .run = run_programs,
 };
