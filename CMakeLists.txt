@@ -5,6 +5,7 @@ project(mote VERSION 0.1.0 LANGUAGES C)
 if(NOT PROJECT_IS_TOP_LEVEL)
   include(cmake/vm.cmake)
   include(cmake/device.cmake)
+  set_target_properties(mote_device PROPERTIES EXCLUDE_FROM_ALL ON)
   return()
 endif()
 

@@ -8,3 +8,7 @@ target_include_directories(
 if(MOTE_SWITCH)
   target_compile_definitions(mote_vm PRIVATE MOTE_THREADED=0)
 endif()
+
+# An embedder links mote::vm, whether it finds Mote or builds it.
+add_library(mote::vm ALIAS mote_vm)
+set_target_properties(mote_vm PROPERTIES EXPORT_NAME vm)

@@ -1,0 +1,63 @@
+# What is installed, and the Debian package that holds the same. No file names
+# the prefix, so the tree works wherever it is unpacked.
+
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+
+set(staged "${PROJECT_BINARY_DIR}/staged")
+set(data "${CMAKE_INSTALL_DATADIR}/mote")
+
+# ---- For users -------------------------------------------------------------
+
+install(TARGETS mote)
+install(DIRECTORY docs examples TYPE DOC)
+install(FILES README.md TYPE DOC OPTIONAL)
+install(FILES LICENSE TYPE DOC RENAME copyright)
+
+# These need other tools than a C compiler, so make/package.mk builds them, and
+# `cmake --install` on its own takes those that are there.
+set(built "${PROJECT_BINARY_DIR}")
+install(FILES "${built}/manual/mote.1" OPTIONAL
+        DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")
+install(FILES "${built}/manual/mote.bash" OPTIONAL RENAME mote
+        DESTINATION "${CMAKE_INSTALL_DATADIR}/bash-completion/completions")
+install(DIRECTORY "${built}/amalgamation" "${built}/studio" OPTIONAL
+        DESTINATION "${data}")
+install(DIRECTORY "${built}/firmware" OPTIONAL DESTINATION "${data}"
+        FILES_MATCHING REGEX "\\.(hex|zip)$" PATTERN sketches EXCLUDE)
+
+# ---- For embedders ---------------------------------------------------------
+
+install(TARGETS mote_vm mote_device EXPORT mote
+        INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
+install(DIRECTORY include/mote TYPE INCLUDE)
+
+set(cmake_package "${CMAKE_INSTALL_LIBDIR}/cmake/mote")
+install(EXPORT mote NAMESPACE mote:: FILE mote-config.cmake
+        DESTINATION "${cmake_package}")
+write_basic_package_version_file("${staged}/mote-config-version.cmake"
+                                 COMPATIBILITY SameMajorVersion)
+install(FILES "${staged}/mote-config-version.cmake"
+        DESTINATION "${cmake_package}")
+
+file(RELATIVE_PATH libraries_to_headers
+     "${CMAKE_INSTALL_FULL_LIBDIR}" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
+configure_file(cmake/mote.pc.in "${staged}/mote.pc" @ONLY)
+install(FILES "${staged}/mote.pc"
+        DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
+
+# ---- The Debian package ----------------------------------------------------
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "The Mote authors")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY
+    "change what a microcontroller does without reflashing it")
+set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
+    "The compiler, simulator and live link of Mote, its studio for the browser,
+firmware for boards, and its small verified virtual machine as a C library.")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION electronics)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "avrdude, mosquitto")
+include(CPack)
