@@ -2,6 +2,7 @@
 
 #include "cli/rollout.h"
 
+#include "cli/interrupt.h"
 #include "cli/progress.h"
 #include "client/value.h"
 #include "host/clock.h"
@@ -101,7 +102,8 @@ static void await_devices(const campaign *campaign)
     uint32_t news_ms = clock_ms();
     size_t fewest = SIZE_MAX;
     progress progress = {0};
-    while (!remote->closed && clock_ms() - news_ms < patience_ms) {
+    while (!remote->closed && !interrupt_came() &&
+           clock_ms() - news_ms < patience_ms) {
         size_t online = 0;
         size_t awaited = 0;
         vec_each (device, &remote->group.devices) {

@@ -12,6 +12,7 @@ enum {
     INPUT_RETRY_MS = 20,
     FIRST_ROUND_TRIP_MS = 60,
     FIRST_CHUNK = 256,
+    SPARE_GREETINGS = 2,
     // The least that a device may offer.
     LEAST_ROOM = 32,
     LEAST_NAME = 15
@@ -44,6 +45,7 @@ void *operation_begin(client *client, void (*start)(struct client *),
     client->value = client->message = "";
     client->outcome = CLIENT_DONE;
     client->reply_status = MOTE_OK;
+    client->greetings_left = 0;
     client->busy = true;
     client->start = start;
     client->operation = arena_alloc(&client->scratch, 1, size + 1);
@@ -231,6 +233,7 @@ void client_connect(client *client, bool listen)
 {
     operation_begin(client, greet, 0);
     client->exchange.then = NULL;
+    client->greetings_left = SPARE_GREETINGS;
     client->connected = client->position_known = false;
     client->listening = client->hearing = listen;
 }
@@ -244,6 +247,12 @@ void client_hang_up(client *client, const char *why)
 
 void session_lost(client *client)
 {
+    // Opening its port may reset a board only after it has answered.
+    if (client->busy && client->greetings_left > 0) {
+        client->greetings_left--;
+        greet(client);
+        return;
+    }
     // Nobody knows how far an operation got, so it is not taken up again.
     if (client->busy && client->start == NULL) {
         operation_fail(client, CLIENT_UNREACHABLE, "the device has restarted");
@@ -323,6 +332,7 @@ void client_receive(client *client, const uint8_t *bytes, size_t size,
     for (size_t i = 0; i < size; i++) {
         wire_reader frame;
         if (!wire_decode(&client->arena, &client->decoder, bytes[i], &frame)) {
+            exchange_overhear(client);
             continue;
         }
         // Requests are ignored: they are an echo of our own.

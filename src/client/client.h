@@ -130,6 +130,7 @@ struct client {
     // The most bytes of arguments in a request, and how many of an image or of
     // variables are best moved at once on a link this noisy.
     size_t room, chunk;
+    unsigned greetings_left;
     bool keyed;
     uint8_t nonce[LINK_NONCE_SIZE];
     uint32_t counter;

@@ -13,7 +13,7 @@ enum {
     PATIENCE_MS = 5000,
     STORE_PATIENCE_MS = 15000,
     // How long a device that is not silent may leave a request unanswered.
-    ANSWER_LIMIT_MS = 30000,
+    ANSWER_LIMIT_MS = 60000,
     // Repeats come at least this often, unless the link is slower than that.
     LONGEST_WAIT_MS = 250,
     SMALLEST_CHUNK = 16
@@ -155,6 +155,19 @@ void exchange_reply(client *client, uint8_t type, wire_reader *reply)
     } else {
         resume(client, status == EXCHANGE_LATE ? LINK_BAD_REQUEST : status,
                reply);
+    }
+}
+
+void exchange_overhear(client *client)
+{
+    struct client_exchange *exchange = &client->exchange;
+    const buffer *frame = &client->decoder.frame;
+    // Even a reply that is then lost shows that the device is worth waiting
+    // for.
+    if (exchange->then != NULL && frame->count == LINK_HEAD_SIZE &&
+        frame->items[0] == (exchange->request.items[0] | LINK_REPLY) &&
+        frame->items[1] == exchange->sequence) {
+        exchange->heard_ms = client->now_ms;
     }
 }
 

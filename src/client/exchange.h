@@ -31,6 +31,10 @@ enum {
 
 // Takes a reply, less its first byte.
 void exchange_reply(client *client, uint8_t type, wire_reader *reply);
+
+// Looks at the frame that is coming in, which may yet prove damaged.
+void exchange_overhear(client *client);
+
 void exchange_tick(client *client);
 
 // ---- Operations (client.c) -------------------------------------------------

@@ -11,6 +11,7 @@
 
 #include "client/live_edit.h"
 #include "client/value.h"
+#include "device/store.h"
 #include "vm/footprint.h"
 #include "vm/format.h"
 
@@ -253,9 +254,25 @@ static void turn_taken(client *client, uint8_t status, wire_reader *body)
     }
 }
 
+// The bytes of store that the program would take if it were alone there.
+static size_t saved_size(client *client, const client_upload *upload)
+{
+    const char *name = client_short_name(&client->scratch, upload->name,
+                                         client->board.name_limit);
+    return STORE_HEAD + STORE_ENTRY_HEAD + strlen(name) + upload->image->size +
+           STORE_TAIL;
+}
+
 static void evict(client *client)
 {
     push *push = client->operation;
+    size_t size =
+        push->now.upload->save ? saved_size(client, push->now.upload) : 0;
+    if (size > client->board.store_size) {
+        refuse(client, LINK_STORE_FULL,
+               (uint32_t)size - client->board.store_size);
+        return;
+    }
     vec_each (native, &push->now.needs.natives) {
         if (!has_native(client, *native)) {
             give_up(client, CLIENT_REFUSED,

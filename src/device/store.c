@@ -16,11 +16,6 @@ enum {
     MAGIC_0 = 0xB1,
     MAGIC_1 = 'S',
     VERSION = 1,
-    // The magic, the version, the generation, and where the entries end.
-    HEADER_SIZE = 8,
-    // The flags, the name's length and the contents' size.
-    ENTRY_HEADER_SIZE = 6,
-    CHECKSUM_SIZE = 4,
     PIECE_SIZE = MOTE_PAGED_STORE ? MOTE_PIECE_SIZE : 1
 };
 
@@ -69,16 +64,16 @@ void mote_store_read(mote_store *store, mote_size at, uint8_t *bytes,
 // Takes up the snapshot on the store's side, and returns whether it is whole.
 static bool examine(mote_store *store)
 {
-    uint8_t bytes[PIECE_SIZE > HEADER_SIZE ? PIECE_SIZE : HEADER_SIZE] = {0};
-    mote_store_read(store, 0, bytes, HEADER_SIZE);
+    uint8_t bytes[MOTE_PAGED_STORE ? MOTE_PIECE_SIZE : STORE_HEAD] = {0};
+    mote_store_read(store, 0, bytes, STORE_HEAD);
     store->generation = bytes[3];
     store->end = (mote_size)link_u32(bytes + 4);
     if (bytes[0] != MAGIC_0 || bytes[1] != MAGIC_1 || bytes[2] != VERSION ||
-        store->end < HEADER_SIZE ||
-        store->end > store->medium->size - CHECKSUM_SIZE) {
+        store->end < STORE_HEAD ||
+        store->end > store->medium->size - STORE_TAIL) {
         return false;
     }
-    mote_size total = store->end + CHECKSUM_SIZE;
+    mote_size total = store->end + STORE_TAIL;
     uint32_t crc = 0;
     for (mote_size at = 0; at < total; at += PIECE_SIZE) {
         mote_size count = total - at < PIECE_SIZE ? total - at : PIECE_SIZE;
@@ -106,18 +101,18 @@ void mote_store_open(mote_store *store, const mote_medium *medium)
 
 static mote_size start_of_next(const store_entry *entry)
 {
-    return entry->at == 0 ? HEADER_SIZE : entry->at + entry->size;
+    return entry->at == 0 ? STORE_HEAD : entry->at + entry->size;
 }
 
 bool mote_store_next(mote_store *store, store_entry *entry)
 {
     mote_size at = start_of_next(entry);
-    if (at + ENTRY_HEADER_SIZE > store->end) {
+    if (at + STORE_ENTRY_HEAD > store->end) {
         return false;
     }
-    uint8_t header[ENTRY_HEADER_SIZE] = {0};
-    mote_store_read(store, at, header, ENTRY_HEADER_SIZE);
-    at += ENTRY_HEADER_SIZE;
+    uint8_t header[STORE_ENTRY_HEAD] = {0};
+    mote_store_read(store, at, header, STORE_ENTRY_HEAD);
+    at += STORE_ENTRY_HEAD;
     mote_size length = header[1];
     entry->flags = header[0];
     entry->size = (mote_size)link_u32(header + 2);
@@ -206,7 +201,7 @@ static void put_entry_header(writer *writer, uint8_t flags, const char *name,
 
 static mote_size entry_size(const char *name, mote_size size)
 {
-    return (mote_size)(ENTRY_HEADER_SIZE + text_length(name) + size);
+    return (mote_size)(STORE_ENTRY_HEAD + text_length(name) + size);
 }
 
 // Moves on to the next entry that outlives a change, and gives it its new kind.
@@ -254,7 +249,7 @@ static bool write_snapshot(mote_store *store, const store_change *change,
     writer writer = {.next = {.medium = medium, .side = store->side ^ 1}};
     put_u32(&writer, MAGIC_0 | (uint32_t)MAGIC_1 << 8 |
                          (uint32_t)VERSION << 16 | (uint32_t)generation << 24);
-    put_u32(&writer, total - CHECKSUM_SIZE);
+    put_u32(&writer, total - STORE_TAIL);
     put_survivors(&writer, store, change);
     if (change->flags != 0) {
         put_entry_header(&writer, change->flags, change->name, change->size);
@@ -290,7 +285,7 @@ uint8_t mote_store_change(mote_store *store, const store_change *change,
     // that is done. So a snapshot of several keeps to its half.
     mote_size half = medium->size / unit_of(medium) / 2 * unit_of(medium);
     mote_size room = medium->size;
-    mote_size total = HEADER_SIZE + CHECKSUM_SIZE;
+    mote_size total = STORE_HEAD + STORE_TAIL;
     store_entry entry;
     for (entry.at = 0; next_survivor(store, change, &entry); room = half) {
         total += entry_size(entry.name, entry.size);
@@ -305,7 +300,7 @@ uint8_t mote_store_change(mote_store *store, const store_change *change,
         *detail = total - room;
         return LINK_STORE_FULL;
     }
-    mote_size old = whole_units(medium, store->end + CHECKSUM_SIZE);
+    mote_size old = whole_units(medium, store->end + STORE_TAIL);
     *detail = total > half || total > medium->size - old;
     return write_snapshot(store, change, total) ? MOTE_OK : LINK_STORE_FAILED;
 }

@@ -5,6 +5,15 @@
 
 #include "mote/store.h"
 
+// Sizes in bytes.
+enum {
+    // A snapshot's magic, version, generation and end; and its checksum.
+    STORE_HEAD = 8,
+    STORE_TAIL = 4,
+    // An entry's flags, its name's length and its contents' size.
+    STORE_ENTRY_HEAD = 6
+};
+
 // An entry's kind, in the low bits of its flags.
 enum {
     STORE_DROPPED, // only in a change

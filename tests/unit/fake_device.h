@@ -9,6 +9,7 @@
 #include "client/client.h"
 #include "dialects/dialect.h"
 #include "host/key.h"
+#include "host/simulator/board.h"
 #include "mote/device.h"
 
 #include <stdlib.h>
@@ -36,6 +37,7 @@ typedef struct rig {
     uint32_t deaf_until_ms;
 
     fake_medium medium;
+    sim_board board;
     mote_port port;
     mote_device device;
     mote_link link;
@@ -105,10 +107,11 @@ static inline bool rig_warned(const rig *rig, const char *part)
 
 static inline void rig_power_on(rig *rig)
 {
-    static const mote_board board = {0};
+    sim_board_init(&rig->board, &rig->device.natives);
     fake_power_on(&rig->medium);
-    rig->port = (mote_port){
-        .name = "fake", .board = &board, .medium = &rig->medium.medium};
+    rig->port = (mote_port){.name = "fake",
+                            .board = &rig->board.board,
+                            .medium = &rig->medium.medium};
     assert_true(mote_device_init(&rig->device, rig->memory, rig->memory_size,
                                  &rig->port));
     mote_link_init(&rig->link, rig_device_sends, rig);

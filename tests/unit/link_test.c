@@ -13,9 +13,20 @@ enum {
 static const char counter[] =
     "var n = 0\nevent add(by: int)\non add(by) { n += by }";
 
+// So that the noise strikes the same bytes in every run.
+static void seeded_bytes(void *context, uint8_t *bytes, size_t size)
+{
+    static uint32_t random;
+    (void)context;
+    while (size-- != 0) {
+        *bytes++ = (uint8_t)next_random(&random);
+    }
+}
+
 static const mote_key *some_key(key *key, uint8_t first)
 {
     key_from_bytes(key, (uint8_t[MOTE_KEY_SIZE]){first});
+    key->interface.random = seeded_bytes;
     return &key->interface;
 }
 
@@ -126,6 +137,45 @@ static void a_board_that_resets_and_chatters_is_waited_for(void **state)
     rig_free(rig);
 }
 
+static void a_reset_in_the_middle_of_the_greeting_is_outlasted(void **state)
+{
+    (void)state;
+    rig *rig = rig_new(ROOMY, NULL);
+    client_connect(&rig->client, false);
+    while (!rig->client.connected) {
+        rig_run(rig, 1);
+    }
+    rig_power_on(rig);
+    rig_succeed(rig);
+
+    // Later it is not, since a command might then be done twice.
+    rig_power_on(rig);
+    client_stop(&rig->client, "a");
+    assert_int_equal(rig_settle(rig), CLIENT_UNREACHABLE);
+    rig_free(rig);
+}
+
+static void dropped_edges_are_reported(void **state)
+{
+    (void)state;
+    enum {
+        EDGES = 70000
+    };
+    rig *rig = rig_new(ROOMY, NULL);
+    const image *image = rig_compile(rig, "var n = 0\non change(2) { n += 1 }");
+    rig_connect(rig, false);
+    rig_push(rig, (client_upload){.name = "a", .image = image});
+    for (int i = 1; i <= EDGES; i++) {
+        sim_board_drive(&rig->board, 2, (float)(i % 2));
+    }
+    rig_run(rig, 5000);
+    rig_connect(rig, true);
+    assert_true(rig_warned(rig, "pin edges were dropped"));
+    long dropped = strtol((char *)rig->warnings.items, NULL, 10);
+    assert_int_equal(dropped + rig_peek(rig, image, "n"), EDGES);
+    rig_free(rig);
+}
+
 // Cuts a live edit off after each byte in turn. Returns how often the program
 // that ran before it was lost, and so the saved one came back.
 static int cut_everywhere(size_t memory, size_t size)
@@ -187,6 +237,13 @@ static void nothing_is_evicted_for_a_program_that_will_not_do(void **state)
         rig_push(rig, (client_upload){.name = "a", .image = alien}),
         CLIENT_REFUSED);
     assert_non_null(strstr(rig->client.message, "warp()"));
+    rig->medium.medium.size = 1024;
+    rig_connect(rig, false);
+    assert_int_equal(
+        rig_push(rig,
+                 (client_upload){"a", ticker(rig, 2, 2000, ""), .save = true}),
+        CLIENT_REFUSED);
+    assert_int_equal(rig->client.reply_status, LINK_STORE_FULL);
     assert_true(rig_peek(rig, old, "ticks") > 0);
     rig_free(rig);
 }
@@ -464,6 +521,8 @@ int main(void)
         cmocka_unit_test(a_repeated_command_is_done_once),
         cmocka_unit_test(lost_output_is_counted_exactly),
         cmocka_unit_test(a_board_that_resets_and_chatters_is_waited_for),
+        cmocka_unit_test(a_reset_in_the_middle_of_the_greeting_is_outlasted),
+        cmocka_unit_test(dropped_edges_are_reported),
         cmocka_unit_test(an_upload_that_is_cut_off_leaves_a_program_running),
         cmocka_unit_test(without_room_for_both_the_saved_one_comes_back),
         cmocka_unit_test(nothing_is_evicted_for_a_program_that_will_not_do),
