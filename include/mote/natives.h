@@ -40,6 +40,11 @@ extern "C" {
 #define MOTE_NATIVES_SYSTEM (!MOTE_SMALL)
 #endif
 
+// Those by which open programs read, write and steer each other.
+#ifndef MOTE_NATIVES_PEERS
+#define MOTE_NATIVES_PEERS (MOTE_PROGRAMS > 1)
+#endif
+
 // How many tasks can watch a pin at once, up to 255. One more gets OutOfMemory.
 #ifndef MOTE_WATCHERS
 #define MOTE_WATCHERS (MOTE_SMALL ? 4 : SIZE_MAX <= UINT32_MAX ? 32 : 255)

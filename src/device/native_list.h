@@ -9,6 +9,7 @@
 #define MOTE_DEVICE_NATIVE_LIST_H
 
 #include "mote/natives.h"
+#include "mote/stack.h"
 
 // clang-format off
 
@@ -29,6 +30,7 @@
     NATIVE("print.uint(i)",      print_uint,    ALWAYS)                        \
     NATIVE("print.hex(i)",       print_hex,     ALWAYS)                        \
     NATIVE("random(ii)i",        random,        ALWAYS)                        \
+    NATIVE(MOTE_STACK_SIGNATURE, stack_call,    ALWAYS)                        \
     NATIVE("sys.restart()",      sys_restart,   ALWAYS)                        \
     NATIVE("sys.sleep(i)",       sys_sleep,     ALWAYS)                        \
     NATIVE("sys.free()i",        sys_free,      ALWAYS)
@@ -109,12 +111,25 @@
 #define SYSTEM_NATIVES(NATIVE)
 #endif
 
+#if MOTE_NATIVES_PEERS
+#define PEER_NATIVES(NATIVE)                                                   \
+    NATIVE("peer.get(ii)i",      peer_get,      ALWAYS)                        \
+    NATIVE("peer.set(iii)",      peer_set,      ALWAYS)                        \
+    NATIVE("peer.control(iii)",  peer_control,  ALWAYS)                        \
+    NATIVE("peer.run(i)",        peer_run,      ALWAYS)                        \
+    NATIVE("peer.freeze(i)",     peer_freeze,   ALWAYS)                        \
+    NATIVE("peer.stop(i)",       peer_stop,     ALWAYS)
+#else
+#define PEER_NATIVES(NATIVE)
+#endif
+
 #define STANDARD_NATIVES(NATIVE)                                               \
     BASIC_NATIVES(NATIVE)                                                      \
     FLOAT_NATIVES(NATIVE)                                                      \
     RARE_MATH_NATIVES(NATIVE)                                                  \
     HEAP_NATIVES(NATIVE)                                                       \
     HEAP_FLOAT_NATIVES(NATIVE)                                                 \
+    PEER_NATIVES(NATIVE)                                                       \
     I2C_NATIVES(NATIVE)                                                        \
     SYSTEM_NATIVES(NATIVE)
 

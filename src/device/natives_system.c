@@ -11,6 +11,13 @@ mote_outcome mote_sys_restart(mote_vm *vm, mote_cell *args)
     return MOTE_DONE;
 }
 
+// Stands in until a host supplies its own, and leaves the stack alone.
+mote_outcome mote_stack_call(mote_vm *vm, mote_cell *args)
+{
+    (void)vm, (void)args;
+    return MOTE_DONE;
+}
+
 mote_outcome mote_sys_sleep(mote_vm *vm, mote_cell *args)
 {
     const MOTE_ROM mote_board *board = board_of(vm);

@@ -1,0 +1,118 @@
+// The natives by which programs reach each other, by id. They work only between
+// programs whose images are both open: see mote_info.
+//
+// A peer is "live" from its start until it is stopped or exits, also while it
+// is frozen and after a fault. For one that is not, or an id that nobody has,
+// `peer.get` gives 0 and all but `peer.run` do nothing. An export or a task
+// that a live peer lacks is OutOfRange.
+
+#include "native_list.h"
+
+#if MOTE_NATIVES_PEERS
+
+// What no program is numbered.
+#define NOBODY MOTE_HOST
+
+// The caller comes first, so that it finds itself even if another has its id.
+static mote_program find_peer(mote_vm *vm, uint32_t id)
+{
+    mote_info info;
+    mote_describe(vm, mote_caller(vm), &info);
+    if (!info.open || info.id == id) {
+        return info.open ? mote_caller(vm) : NOBODY;
+    }
+    for (mote_program program = 0; program < MOTE_PROGRAMS; program++) {
+        if (mote_state_of(vm, program) != MOTE_ABSENT) {
+            mote_describe(vm, program, &info);
+            if (info.open && info.id == id) {
+                return program;
+            }
+        }
+    }
+    return NOBODY;
+}
+
+static bool is_live(const mote_vm *vm, mote_program program)
+{
+    mote_state state = mote_state_of(vm, program);
+    return state != MOTE_ABSENT && state != MOTE_LOADED && state != MOTE_EXITED;
+}
+
+// Points `*cell` at the export that `args` names, if its program is live.
+static mote_outcome find_export(mote_vm *vm, const mote_cell *args,
+                                mote_cell **cell)
+{
+    mote_program peer = find_peer(vm, args[0].u);
+    mote_size index = (mote_size)args[1].u;
+    mote_export found;
+    if (!is_live(vm, peer)) {
+        return MOTE_DONE;
+    }
+    if (index != args[1].u || !mote_export_at(vm, peer, index, &found)) {
+        return MOTE_OUT_OF_RANGE;
+    }
+    mote_charge(vm, index);
+    *cell = found.value;
+    return MOTE_DONE;
+}
+
+mote_outcome mote_peer_get(mote_vm *vm, mote_cell *args)
+{
+    mote_cell *cell = NULL;
+    mote_outcome outcome = find_export(vm, args, &cell);
+    args[0].u = cell ? cell->u : 0;
+    return outcome;
+}
+
+mote_outcome mote_peer_set(mote_vm *vm, mote_cell *args)
+{
+    mote_cell *cell = NULL;
+    mote_outcome outcome = find_export(vm, args, &cell);
+    if (cell) {
+        *cell = args[2];
+    }
+    return outcome;
+}
+
+// Takes an id, a task and MOTE_CONTROL_ bits.
+mote_outcome mote_peer_control(mote_vm *vm, mote_cell *args)
+{
+    mote_program peer = find_peer(vm, args[0].u);
+    return !is_live(vm, peer) ||
+                   mote_control_task(vm, peer, args[1].u, (uint8_t)args[2].u)
+               ? MOTE_DONE
+               : MOTE_OUT_OF_RANGE;
+}
+
+// Starts a peer that is not live, or thaws a frozen one.
+mote_outcome mote_peer_run(mote_vm *vm, mote_cell *args)
+{
+    mote_program peer = find_peer(vm, args[0].u);
+    if (is_live(vm, peer)) {
+        mote_freeze(vm, peer, false);
+    } else if (peer != NOBODY) {
+        mote_start(vm, peer);
+    }
+    return MOTE_DONE;
+}
+
+mote_outcome mote_peer_freeze(mote_vm *vm, mote_cell *args)
+{
+    mote_program peer = find_peer(vm, args[0].u);
+    if (is_live(vm, peer)) {
+        mote_freeze(vm, peer, true);
+    }
+    return MOTE_DONE;
+}
+
+mote_outcome mote_peer_stop(mote_vm *vm, mote_cell *args)
+{
+    mote_program peer = find_peer(vm, args[0].u);
+    if (is_live(vm, peer)) {
+        mote_natives_release(natives_of(vm), peer);
+        mote_stop(vm, peer);
+    }
+    return MOTE_DONE;
+}
+
+#endif
