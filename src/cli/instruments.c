@@ -2,6 +2,8 @@
 
 #include "cli/instruments.h"
 
+#include "host/clock.h"
+
 #include <errno.h>
 #include <string.h>
 
@@ -9,6 +11,30 @@ const option trace_option = {
     "--trace", "FILE",
     "write the board's outputs as lines (- is standard output), or as a "
     "waveform if the name ends in .vcd"};
+
+const option strip_option = {"--strip", "HOST[:PORT]",
+                             "drive a real Magic Home controller"};
+
+static void warn_of_strip(void *context, const char *message)
+{
+    view_hide(&((instruments *)context)->view);
+    caution("%s", message);
+}
+
+static void drive_strip(magic_home *strip, const sim_event *event)
+{
+    static const uint8_t verbs[] = {[SIM_POWER] = MAGIC_POWER,
+                                    [SIM_RGB] = MAGIC_COLOR,
+                                    [SIM_PATTERN] = MAGIC_PATTERN};
+    const uint32_t *values = event->values;
+    if (event->kind < COUNT_OF(verbs) && verbs[event->kind] != MAGIC_NOTHING) {
+        magic_home_send(strip,
+                        (magic_command){verbs[event->kind],
+                                        {(uint8_t)values[0], (uint8_t)values[1],
+                                         (uint8_t)values[2]}});
+        magic_home_step(strip, clock_ms());
+    }
+}
 
 static void observe(void *observer, const sim_event *event)
 {
@@ -18,6 +44,9 @@ static void observe(void *observer, const sim_event *event)
     }
     trace_event(&all->trace, all->now_ms, event);
     all->failed |= all->trace.error != 0;
+    if (all->strip) {
+        drive_strip(all->strip, event);
+    }
 }
 
 static int trace_failure(const trace *trace)
@@ -30,8 +59,15 @@ int instruments_open(instruments *all, const command *command, sim_board *sim,
                      bool real_time)
 {
     *all = (instruments){.real_time = real_time};
+    const char *address = option_value(command, &strip_option);
+    failure failure;
+    if (address && !(all->strip = magic_home_open(address, warn_of_strip, all,
+                                                  &failure))) {
+        return complain(failure.status, "%s", failure.message);
+    }
     const char *path = option_value(command, &trace_option);
     if (path && (all->trace.error = trace_open(&all->trace, path, real_time))) {
+        magic_home_close(all->strip);
         return trace_failure(&all->trace);
     }
     if (real_time) {
@@ -64,13 +100,17 @@ void instruments_print(instruments *all, const uint8_t *bytes, size_t size)
 uint32_t instruments_serve(instruments *all)
 {
     check_stdout(all, fflush(stdout) == 0);
-    return view_refresh(&all->view, all->now_ms);
+    uint32_t strip_ms =
+        all->strip ? magic_home_step(all->strip, clock_ms()) : MOTE_FOREVER;
+    uint32_t view_ms = view_refresh(&all->view, all->now_ms);
+    return strip_ms < view_ms ? strip_ms : view_ms;
 }
 
 int instruments_close(instruments *all)
 {
     int trace_error = trace_close(&all->trace, all->now_ms);
     check_stdout(all, fflush(stdout) == 0);
+    magic_home_close(all->strip);
     view_close(&all->view);
     if (trace_error) {
         return trace_failure(&all->trace);

@@ -1,14 +1,16 @@
 // What is attached to the simulated board, for `run` and `device` alike: the
-// trace, the live view, and the terminal that they share with the programs.
+// trace, the live view, a real LED strip, and the terminal that they share
+// with the programs.
 
 #ifndef MOTE_CLI_INSTRUMENTS_H
 #define MOTE_CLI_INSTRUMENTS_H
 
 #include "cli/command.h"
+#include "host/magic_home.h"
 #include "host/trace.h"
 #include "host/view.h"
 
-extern const option trace_option;
+extern const option trace_option, strip_option;
 
 typedef struct instruments {
     // The time since the start. Set it before each step.
@@ -20,6 +22,8 @@ typedef struct instruments {
     int stdout_error;
     trace trace;
     view view;
+    // NULL without --strip.
+    magic_home *strip;
 } instruments;
 
 // Attaches those that the command asks for, and becomes the board's observer.

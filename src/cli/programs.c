@@ -74,6 +74,20 @@ int programs_read(programs *set, const command *command,
     return status;
 }
 
+int programs_read_with(programs *set, command *command, const option *more)
+{
+    vec(const char *) paths = {0};
+    vec_each (path, &command->operands) {
+        vec_push(&command->arena, &paths, *path);
+    }
+    vec_each (given, &command->options) {
+        if (given->option == more) {
+            vec_push(&command->arena, &paths, given->value);
+        }
+    }
+    return programs_read(set, command, paths.items, paths.count);
+}
+
 int program_report(program *program)
 {
     compiler *compiler = &program->compiler;

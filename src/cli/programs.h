@@ -39,6 +39,9 @@ typedef struct programs {
 int programs_read(programs *set, const command *command,
                   const char *const *paths, uint32_t count);
 
+// The same for the operands, and then for each value of the option `more`.
+int programs_read_with(programs *set, command *command, const option *more);
+
 // Compiles them all, also after one has failed.
 int programs_compile(programs *set);
 

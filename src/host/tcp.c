@@ -19,7 +19,7 @@ enum {
     SOCKET_BUFFER_SIZE = 64 << 10
 };
 
-static void set_option(int socket, int level, int name, int value)
+void tcp_set_option(int socket, int level, int name, int value)
 {
     (void)setsockopt(socket, level, name, &value, sizeof value);
 }
@@ -29,14 +29,19 @@ static int prepare(int socket)
     if (socket >= 0) {
         (void)fcntl(socket, F_SETFL, O_NONBLOCK);
         (void)fcntl(socket, F_SETFD, FD_CLOEXEC);
-        set_option(socket, IPPROTO_TCP, TCP_NODELAY, 1);
-        set_option(socket, SOL_SOCKET, SO_SNDBUF, SOCKET_BUFFER_SIZE);
-        set_option(socket, SOL_SOCKET, SO_RCVBUF, SOCKET_BUFFER_SIZE);
+        tcp_set_option(socket, IPPROTO_TCP, TCP_NODELAY, 1);
+        tcp_set_option(socket, SOL_SOCKET, SO_SNDBUF, SOCKET_BUFFER_SIZE);
+        tcp_set_option(socket, SOL_SOCKET, SO_RCVBUF, SOCKET_BUFFER_SIZE);
     }
     return socket;
 }
 
-static struct addrinfo *resolve(const target *target, failure *failure)
+int tcp_socket(const struct addrinfo *address)
+{
+    return prepare(socket(address->ai_family, SOCK_STREAM, 0));
+}
+
+struct addrinfo *tcp_resolve(const target *target, failure *failure)
 {
     char port[sizeof "65535"];
     (void)snprintf(port, sizeof port, "%u", target->port);
@@ -72,7 +77,7 @@ static int connect_to(int socket, const struct addrinfo *address)
 
 static int listen_at(int socket, const struct addrinfo *address)
 {
-    set_option(socket, SOL_SOCKET, SO_REUSEADDR, 1);
+    tcp_set_option(socket, SOL_SOCKET, SO_REUSEADDR, 1);
     return bind(socket, address->ai_addr, address->ai_addrlen) == 0 &&
                    listen(socket, SOMAXCONN) == 0
                ? 0
@@ -85,7 +90,7 @@ static int first_that_works(const struct addrinfo *addresses,
                             int (*use)(int, const struct addrinfo *))
 {
     for (const struct addrinfo *at = addresses; at != NULL; at = at->ai_next) {
-        int made = prepare(socket(at->ai_family, SOCK_STREAM, 0));
+        int made = tcp_socket(at);
         if (made < 0) {
             continue;
         }
@@ -101,7 +106,7 @@ static int first_that_works(const struct addrinfo *addresses,
 
 int tcp_connect(const target *target, failure *failure)
 {
-    struct addrinfo *addresses = resolve(target, failure);
+    struct addrinfo *addresses = tcp_resolve(target, failure);
     if (addresses == NULL) {
         return -1;
     }
@@ -139,7 +144,7 @@ static unsigned port_of(int socket)
 
 int tcp_listen(target *target, bool loopback_only, failure *failure)
 {
-    struct addrinfo *addresses = resolve(target, failure);
+    struct addrinfo *addresses = tcp_resolve(target, failure);
     if (addresses == NULL) {
         return -1;
     }

@@ -12,4 +12,12 @@ int tcp_listen(target *target, bool loopback_only, failure *failure);
 
 int tcp_accept(int listener);
 
+// For those who connect without waiting: a target's addresses, to be freed with
+// freeaddrinfo(), or NULL; and an unconnected socket for one of them.
+struct addrinfo *tcp_resolve(const target *target, failure *failure);
+int tcp_socket(const struct addrinfo *address);
+
+// A failure is ignored.
+void tcp_set_option(int socket, int level, int name, int value);
+
 #endif

@@ -6,6 +6,10 @@
 static const option output_option = {"-o", "OUT",
                                      "where to write the binary; required"};
 
+static const option with_option = {
+    "--with", "FILE",
+    "another program, in which to look up the names that follow its id"};
+
 static int write_binary(const command *command, programs *set, const char *path)
 {
     program *text = set->items;
@@ -32,7 +36,7 @@ static int assemble(command *command)
         return usage_error(command, "'asm' needs -o OUT");
     }
     programs set;
-    int status = programs_read(&set, command, command->operands.items, 1);
+    int status = programs_read_with(&set, command, &with_option);
     status = status ? status : write_binary(command, &set, path);
     programs_free(&set);
     return status;
@@ -46,6 +50,6 @@ const verb asm_verb = {
     .most = 1,
     .summary = "assemble a dialect's text into that dialect's own binary",
     .example = "mote asm doorbell.esp -o doorbell.bin",
-    .options = {&output_option, &dialect_option},
+    .options = {&output_option, &with_option, &dialect_option},
     .run = assemble,
 };

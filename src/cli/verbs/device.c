@@ -180,6 +180,6 @@ const verb device_verb = {
         "listens on loopback only.",
     .example = "mote device --listen tcp://127.0.0.1:7070 --store lamp.store",
     .options = {&listen_option, &store_option, SECRET_OPTIONS, &trace_option,
-                &memory_option},
+                &strip_option, &memory_option},
     .run = run_device,
 };

@@ -62,16 +62,7 @@ static int read_inputs(command *command, sim_inputs *inputs)
 // Reads the programs that are to start, and then those of --load.
 static int read_programs(command *command, size_t memory, programs *set)
 {
-    vec(const char *) paths = {0};
-    vec_each (path, &command->operands) {
-        vec_push(&command->arena, &paths, *path);
-    }
-    vec_each (given, &command->options) {
-        if (given->option == &load_option) {
-            vec_push(&command->arena, &paths, given->value);
-        }
-    }
-    int status = programs_read(set, command, paths.items, paths.count);
+    int status = programs_read_with(set, command, &load_option);
     // Whatever board they are compiled for, this computer holds them.
     set->pointer_size = sizeof(void *);
     set->memory = set->board ? set->memory : memory;
@@ -121,6 +112,7 @@ const verb run_verb = {
     .example = "mote run blink.mote --fast --for 2s --trace -",
     .options = {&fast_option, &for_option, &trace_option, &input_option,
                 &dialect_option, &load_option, &memory_option, &clock_option,
-                &seed_option, &board_option, &no_optimise_option},
+                &seed_option, &strip_option, &board_option,
+                &no_optimise_option},
     .run = run_programs,
 };
