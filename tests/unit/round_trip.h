@@ -49,13 +49,21 @@ typedef struct round_trip {
     void (*write_text)(generator *g);
 } round_trip;
 
+// A generator that has written the text for this seed.
+static inline generator generated(const round_trip *trip, uint32_t seed,
+                                  arena *arena)
+{
+    generator g = {.state = seed * UINT32_C(2654435761), .arena = arena};
+    generate(&g, "%s", "");
+    trip->write_text(&g);
+    return g;
+}
+
 static inline void round_trip_seed(const round_trip *trip, uint32_t seed)
 {
     const dialect *subject = dialect_named(trip->dialect);
     compiler c = {0};
-    generator g = {.state = seed * UINT32_C(2654435761), .arena = &c.arena};
-    generate(&g, "%s", "");
-    trip->write_text(&g);
+    generator g = generated(trip, seed, &c.arena);
 
     buffer first = {0};
     buffer listing = {0};
@@ -82,6 +90,25 @@ static inline void round_trip_check(const round_trip *trip, uint32_t seeds)
 {
     for (uint32_t seed = 1; seed <= seeds; seed++) {
         round_trip_seed(trip, seed);
+    }
+}
+
+// The same texts must also compile, to images that the verifier accepts.
+static inline void round_trip_compile(const round_trip *trip, uint32_t seeds)
+{
+    for (uint32_t seed = 1; seed <= seeds; seed++) {
+        compiler c = {.features =
+                          seed % 2 ? MOTE_FEATURES
+                                   : MOTE_FEATURE_FLOATS | MOTE_FEATURE_WIDE};
+        buffer text = generated(trip, seed, &c.arena).text;
+        input file = {trip->text_path, text.items, text.count};
+        image *made = dialect_compile(&c, dialect_named(trip->dialect), &file);
+        image_needs needs;
+        if (!made || !image_measure(&c, file.path, made, 4, &needs)) {
+            diagnostics_write(&c, &text);
+            fail_msg("seed %u:\n%s", (unsigned)seed, (const char *)text.items);
+        }
+        arena_free(&c.arena);
     }
 }
 

@@ -1,0 +1,3 @@
+# A thread has no caller.
+main:
+    ret                 # expect fault: return with no caller

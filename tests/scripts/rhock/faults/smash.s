@@ -1,0 +1,5 @@
+# `smash` of more than there is.
+main:
+    push 1
+    smash 2             # expect fault: stack underflow
+    stop
