@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import os
 import re
+import socket
 import subprocess
 import tempfile
+import threading
 import time
 import unittest
 from pathlib import Path
@@ -147,3 +149,37 @@ class DeviceTest(unittest.TestCase):
             lambda: re.search(pattern, self.mote("ps").stdout),
             lambda: f"no {pattern!r} in {self.mote('ps').stdout}",
         )
+
+    def connect(self) -> socket.socket:
+        """Opens a connection to the device, which must be on TCP."""
+        port = int(self.to[1].rsplit(":", 1)[1])
+        connection = socket.create_connection(("127.0.0.1", port), PATIENCE_S)
+        self.addCleanup(connection.close)
+        return connection
+
+    def relayed(
+        self, tap: Callable[[bytes], object], *words: str
+    ) -> Background:
+        """Runs a command, and shows `tap` what it sends to the device."""
+
+        def copy(
+            source: socket.socket,
+            sink: socket.socket,
+            tap: Callable[[bytes], object],
+        ) -> None:
+            while data := source.recv(4096):
+                tap(data)
+                sink.sendall(data)
+            sink.shutdown(socket.SHUT_WR)
+
+        with socket.create_server(("127.0.0.1", 0)) as relay:
+            relay.settimeout(PATIENCE_S)
+            target = f"tcp://127.0.0.1:{relay.getsockname()[1]}"
+            command = self.start(*words, "--to", target)
+            with relay.accept()[0] as near, self.connect() as far:
+                back = threading.Thread(target=copy, args=(far, near, len))
+                back.start()
+                copy(near, far, tap)
+                back.join()
+        self.assertEqual(command.wait(), 0, command.err)
+        return command

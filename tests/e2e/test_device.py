@@ -5,7 +5,7 @@ import shutil
 import signal
 import socket
 import subprocess
-import threading
+import time
 
 from devices import FIXTURES, MOTE, DeviceTest, until
 
@@ -384,12 +384,6 @@ class OverPty(Verbs, DeviceTest):
 class OverTcp(Verbs, DeviceTest):
     listen = "tcp://127.0.0.1:0"
 
-    def connect(self):
-        port = int(self.to[1].rsplit(":", 1)[1])
-        connection = socket.create_connection(("127.0.0.1", port))
-        self.addCleanup(connection.close)
-        return connection
-
     def test_stalled_clients_do_not_block_the_next(self):
         self.mote("push", self.write("a.mote", 'loop { print("flood") }'))
         stalled = self.start("monitor")
@@ -432,6 +426,35 @@ class OverTcp(Verbs, DeviceTest):
         self.mote("emit", "ask", "4")
         monitor.expect(r"event told 5 x\\x0ay\n")
 
+    def test_a_macro_survey_is_answered_over_the_link(self):
+        survey = str(FIXTURES.parents[1] / "examples/survey.macro")
+        answers = "many\n30\ntea,water\n"
+        here = self.plain("run", survey, stdin=answers).stdout
+        self.assertIn("{tea}", here)
+        self.assertEqual(
+            self.mote("push", survey, "--follow", stdin=answers).stdout, here
+        )
+
+    def test_a_rhock_event_is_named_by_its_id(self):
+        self.write(
+            "r.s",
+            (
+                "main:\nwait 7\ncall printv\ncall println\ncall printv\ncall"
+                " println\nstop\n"
+            ),
+        )
+        self.mote("push", "r.s")
+        self.mote("emit", "7", "1.5", "-2")
+        self.start("monitor").expect(r"^-2\S*\n1\.5")
+
+    def test_a_long_upload_shows_progress(self):
+        def slowly(data):
+            time.sleep(len(data) / 20000)
+
+        self.write("a.mote", f'print("{"x" * 20000}")')
+        push = self.relayed(slowly, "push", "a.mote")
+        self.assertRegex(push.err, r"a: \d+ of \d+ bytes \(\d+%\)")
+
     def test_a_closed_pipe_is_reported(self):
         self.write("a.mote", 'loop { print("flood") }')
         with subprocess.Popen(
@@ -461,6 +484,15 @@ class Keys(DeviceTest):
         self.assertNotEqual((self.folder / "other").read_text(), text)
         self.plain("key", "no/such/folder", status=74)
 
+    def test_a_full_disk_leaves_no_half_key(self):
+        done = subprocess.run(
+            ["sh", "-c", 'ulimit -f 0; exec "$0" key half', MOTE],
+            cwd=self.folder,
+            capture_output=True,
+        )
+        self.assertEqual(done.returncode, 74)
+        self.assertFalse((self.folder / "half").exists())
+
     def test_a_refusal_changes_nothing(self):
         _, target = self.start_device("tcp://127.0.0.1:0", "--key", "key")
         self.to = ["--to", target, "--key", "key"]
@@ -489,37 +521,10 @@ class Keys(DeviceTest):
         _, target = self.start_device("tcp://127.0.0.1:0", "--key", "key")
         self.to = ["--to", target, "--key", "key"]
         self.mote("push", self.write("v.mote", VALUES))
-        address = "127.0.0.1", int(target.rsplit(":", 1)[1])
         recording = bytearray()
-
-        def copy(source, sink, record):
-            while data := source.recv(4096):
-                record += data
-                sink.sendall(data)
-            sink.shutdown(socket.SHUT_WR)
-
-        with socket.create_server(("127.0.0.1", 0)) as relay:
-            emit = self.start(
-                "emit",
-                "bump",
-                "1",
-                "1",
-                "true",
-                "--to",
-                f"tcp://127.0.0.1:{relay.getsockname()[1]}",
-            )
-            with relay.accept()[0] as near, socket.create_connection(
-                address
-            ) as far:
-                back = threading.Thread(
-                    target=copy, args=(far, near, bytearray())
-                )
-                back.start()
-                copy(near, far, recording)
-                back.join()
-        self.assertEqual(emit.wait(), 0)
+        self.relayed(recording.extend, "emit", "bump", "1", "1", "true")
         self.assertEqual(self.get("v.mote", "count"), "8")
-        with socket.create_connection(address) as replay:
+        with self.connect() as replay:
             replay.sendall(recording)
             replay.shutdown(socket.SHUT_WR)
             replies = b"".join(iter(lambda: replay.recv(4096), b""))
@@ -578,10 +583,7 @@ class Files(DeviceTest):
         device = self.spawn(
             "sh",
             "-c",
-            (
-                'trap "" XFSZ; ulimit -f 40; exec "$0" device --listen pty'
-                " --store store"
-            ),
+            'ulimit -f 40; exec "$0" device --listen pty --store store',
             MOTE,
         )
         self.to = ["--to", device.expect(r"listening on (\S+)\n")[1]]
