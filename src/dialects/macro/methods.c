@@ -40,7 +40,7 @@ value macro_call(walk *w, method *callee, const value *args)
 void macro_do_call(walk *w)
 {
     method *callee = w->at->callee->method;
-    value args[PARAMETER_LIMIT];
+    value args[PARAMETER_LIMIT] = {0};
     for (uint32_t i = callee->parameters; i > 0; i--) {
         args[i - 1] = macro_pop(w);
     }

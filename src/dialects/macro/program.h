@@ -186,7 +186,6 @@ typedef struct scope {
 struct method {
     word name;
     unit *unit;
-    method *overload; // the next with the same name, in any case
     type_use result;
     uint32_t parameters; // they are its first entries
     scope locals;
@@ -208,7 +207,7 @@ struct unit {
     vec(unit *) imports;
     scope globals;
     vec(method *) methods;
-    map methods_by_name; // in lower case
+    map methods_by_key;
     callee end;
 };
 

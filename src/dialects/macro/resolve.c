@@ -143,45 +143,56 @@ static void resolve_destination(program *program, method *owner,
 
 // ---- Methods ---------------------------------------------------------------
 
-static void add_method(program *program, method *added)
+// A method is filed under its name as written and in lower case, each with its
+// number of parameters and with -1.
+static const char *method_key(arena *arena, const char *name, bool exact,
+                              int count)
 {
-    const char *key = macro_lower_case(program->arena, added->name.text);
-    map *methods = &added->unit->methods_by_name;
-    added->overload = map_get(methods, key, strlen(key));
-    for (const method *other = added->overload; other;
-         other = other->overload) {
-        if (other->parameters == added->parameters &&
-            strcmp(other->name.text, added->name.text) == 0) {
-            report_error(program->compiler, added->name.where,
-                         "there is already a method '%s' with as many "
-                         "parameters",
-                         added->name.text);
-            report_note(program->compiler, other->name.where,
-                        "the first '%s' is here", other->name.text);
-            return;
-        }
-    }
-    map_put(program->arena, methods, key, strlen(key), added);
+    return arena_format(arena, "%s%c%d",
+                        exact ? name : macro_lower_case(arena, name),
+                        exact ? '=' : '~', count);
 }
 
-// The same case is preferred and then, with no `count`, the fewest parameters.
+// Of those under one key, the one with the fewest parameters is kept. Returns
+// the one that was there.
+static const method *file_method(arena *arena, method *added, bool exact,
+                                 int count)
+{
+    const char *key = method_key(arena, added->name.text, exact, count);
+    map *methods = &added->unit->methods_by_key;
+    const method *other = map_get(methods, key, strlen(key));
+    if (!other || other->parameters > added->parameters) {
+        map_put(arena, methods, key, strlen(key), added);
+    }
+    return other;
+}
+
+static void add_method(program *program, method *added)
+{
+    int count = (int)added->parameters;
+    file_method(program->arena, added, false, -1);
+    file_method(program->arena, added, false, count);
+    file_method(program->arena, added, true, -1);
+    const method *twin = file_method(program->arena, added, true, count);
+    if (twin) {
+        report_error(program->compiler, added->name.where,
+                     "there is already a method '%s' with as many parameters",
+                     added->name.text);
+        report_note(program->compiler, twin->name.where,
+                    "the first '%s' is here", twin->name.text);
+    }
+}
+
+// The same case is preferred.
 static method *find_own_method(const program *program, const unit *owner,
                                const char *name, int count)
 {
-    const char *key = macro_lower_case(program->arena, name);
-    method *best = NULL;
-    uint32_t best_rank = UINT32_MAX;
-    for (method *each = map_get(&owner->methods_by_name, key, strlen(key));
-         each; each = each->overload) {
-        uint32_t rank = each->parameters;
-        rank += strcmp(each->name.text, name) ? PARAMETER_LIMIT + 1 : 0;
-        if ((count < 0 || each->parameters == (uint32_t)count) &&
-            rank < best_rank) {
-            best = each;
-            best_rank = rank;
-        }
+    method *found = NULL;
+    for (int exact = 1; exact >= 0 && !found; exact--) {
+        const char *key = method_key(program->arena, name, exact, count);
+        found = map_get(&owner->methods_by_key, key, strlen(key));
     }
-    return best;
+    return found;
 }
 
 // A name may start with that of the file that it is imported from.
