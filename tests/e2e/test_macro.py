@@ -62,7 +62,7 @@ COMPARISONS = {"ifeq": operator.eq, "ifne": operator.ne, "ifgt": operator.gt,
 
 
 def attempts(pieces):
-    """Code that prints what each piece leaves on the stack, or that it threw."""
+    """Code that prints what each piece pushes, or that it threw."""
     return "".join(
         f"pushh Exception,t{n}$\n{piece}\n{PRINT}poph\ngoto n{n}$\n"
         f't{n}$: pop\nsload "{THROWS}"\n{PRINT}n{n}$:\n'
@@ -116,8 +116,9 @@ class Tables(MacroTest):
         truths = {(name, f"#{number}"): compare(number, 0)
                   for name, compare in COMPARISONS.items()
                   for number in (-1, 0, 1, -0.5, 0.0, 0.5)}
-        for yes, no, operand, other in (("iftrue", "iffalse", "#true", "#false"),
-                                        ("ifnull", "ifnotnull", "#null", "#0")):
+        for yes, no, operand, other in (
+                ("iftrue", "iffalse", "#true", "#false"),
+                ("ifnull", "ifnotnull", "#null", "#0")):
             truths |= {(yes, operand): True, (yes, other): False,
                        (no, operand): False, (no, other): True}
         cases = {}
@@ -226,7 +227,8 @@ class Hosts(MacroTest):
                           stdin=answers, status=status).stdout.splitlines()
 
     def test_the_survey_branches_and_recovers(self):
-        age, again = "How old are you?", "Please give a number of years, such as 30."
+        age = "How old are you?"
+        again = "Please give a number of years, such as 30."
         self.assertEqual(self.survey("9\nChess\n"), [
             age, "What is your favourite game?", "Chess sounds fun.",
             "Thank you."])
@@ -246,8 +248,8 @@ class Hosts(MacroTest):
         def run(program):
             self.plain("build", program, "-o", "image.mbc")
             return subprocess.run(
-                ["./tally", "image.mbc"], cwd=self.folder, check=True, text=True,
-                capture_output=True, timeout=30).stdout.splitlines()
+                ["./tally", "image.mbc"], cwd=self.folder, check=True,
+                text=True, capture_output=True, timeout=30).stdout.splitlines()
 
         self.assertEqual(run(str(ROOT / "examples/tally.macro")), [
             "host: a tally for tea", "host: was handed halfway",
