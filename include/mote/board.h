@@ -95,6 +95,10 @@ typedef struct mote_board {
     // Chooses one of a pin's alternative functions, in the chip's numbering.
     void (*pin_function)(void *context, uint8_t pin, uint8_t function);
 
+    // A clock of which only the low 15 bits need count. With it, the board must
+    // have pin_mode, pin_write and pin_read.
+    uint16_t (*microseconds)(void *context);
+
     // A transfer runs from a start to a stop, with a 7-bit address, and fails
     // unless it is acknowledged. Writing no bytes asks who is there.
     void (*i2c_pins)(void *context, uint8_t data_pin, uint8_t clock_pin);

@@ -35,6 +35,11 @@ extern "C" {
 #define MOTE_NATIVES_I2C (!MOTE_SMALL)
 #endif
 
+// pin.echo and time.spin, which count microseconds.
+#ifndef MOTE_NATIVES_TIMING
+#define MOTE_NATIVES_TIMING (!MOTE_SMALL)
+#endif
+
 // Wi-Fi, pin.function, sys.info and sys.debug.
 #ifndef MOTE_NATIVES_SYSTEM
 #define MOTE_NATIVES_SYSTEM (!MOTE_SMALL)

@@ -181,6 +181,18 @@ static void pin_tone(void *context, uint8_t pin, uint16_t hz)
     states[pin] |= SOUNDING;
 }
 
+#if MOTE_NATIVES_TIMING
+// The Uno reads its timer through a register that interrupts use too.
+static uint16_t microseconds(void *context)
+{
+    (void)context;
+    chip_interrupts(false);
+    unsigned ticks = chip_ticks();
+    chip_interrupts(true);
+    return (uint16_t)(ticks / TICKS(1));
+}
+#endif
+
 // ---- The strip -------------------------------------------------------------
 
 // As with a strip's own controller, a colour shows without being switched on.
@@ -225,6 +237,9 @@ const MOTE_ROM mote_board chip_board = {.pin_count = CHIP_PINS,
                                         .pin_tone = pin_tone,
                                         .strip_power = strip_power,
                                         .strip_color = strip_color,
+#if MOTE_NATIVES_TIMING
+                                        .microseconds = microseconds,
+#endif
 #if MOTE_NATIVES_I2C
                                         .i2c_pins = i2c_pins,
                                         .i2c_write = i2c_write,

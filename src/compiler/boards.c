@@ -17,7 +17,7 @@ const board_kind board_kinds[] = {
      2,
      1400,
      {"text.", "input.", "i2c.", "wifi.", "peer.", "pin.function(", "sys.info(",
-      "sys.debug("}},
+      "sys.debug(", "pin.echo(", "time.spin("}},
     {"microbit", ALL_FEATURES, 4, 12 * 1024, {NULL}},
     {"esp8266", ALL_FEATURES, 4, 24 * 1024, {NULL}},
     {"esp32", ALL_FEATURES, 4, 64 * 1024, {NULL}},

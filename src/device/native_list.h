@@ -99,6 +99,14 @@
 #define I2C_NATIVES(NATIVE)
 #endif
 
+#if MOTE_NATIVES_TIMING
+#define TIMING_NATIVES(NATIVE)                                                 \
+    NATIVE("pin.echo(iii)i",     pin_echo,      ALWAYS)                        \
+    NATIVE("time.spin(i)",       time_spin,     ALWAYS)
+#else
+#define TIMING_NATIVES(NATIVE)
+#endif
+
 #if MOTE_NATIVES_SYSTEM
 #define SYSTEM_NATIVES(NATIVE)                                                 \
     NATIVE("pin.function(ii)",   pin_function,  ALWAYS)                        \
@@ -131,6 +139,7 @@
     HEAP_FLOAT_NATIVES(NATIVE)                                                 \
     PEER_NATIVES(NATIVE)                                                       \
     I2C_NATIVES(NATIVE)                                                        \
+    TIMING_NATIVES(NATIVE)                                                     \
     SYSTEM_NATIVES(NATIVE)
 
 // clang-format on

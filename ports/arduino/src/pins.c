@@ -146,6 +146,14 @@ static void pin_pwm(void *context, uint8_t pin, float duty)
 
 #endif
 
+#if MOTE_NATIVES_TIMING
+static uint16_t microseconds(void *context)
+{
+    (void)context;
+    return (uint16_t)micros();
+}
+#endif
+
 const MOTE_ROM mote_board mote_arduino_board = {
     .pin_count = PINS,
     .pin_mode = pin_mode,
@@ -154,6 +162,9 @@ const MOTE_ROM mote_board mote_arduino_board = {
     .pin_read = pin_read,
     .pin_watch = pin_watch,
     .pin_tone = MOTE_ARDUINO_TONE ? pin_tone : NULL,
+#if MOTE_NATIVES_TIMING
+    .microseconds = microseconds,
+#endif
 #if MOTE_ON_ESP
     .i2c_pins = mote_esp_i2c_pins,
     .i2c_write = mote_esp_i2c_write,

@@ -1,0 +1,75 @@
+// The natives that count microseconds. They keep the processor meanwhile, so
+// each has a limit. On a board with no such clock they take no time.
+
+#include "native_list.h"
+
+#if MOTE_NATIVES_TIMING
+
+enum {
+    CLOCK_MASK = 0x7FFF,
+    LONGEST_SPIN_US = 1000,
+    // An ultrasonic ranger wants a pulse of this length, and takes up to so
+    // long to begin its answer. The longest is from five metres away.
+    TRIGGER_US = 10,
+    ANSWER_US = 6000,
+    LONGEST_ECHO_US = 30000,
+    NO_PIN = 255
+};
+
+// Waits while `pin` is at `level`, and returns for how long; or 0 at the limit.
+static uint16_t time_level(const MOTE_ROM mote_board *board, uint8_t pin,
+                           bool level, uint16_t limit_us)
+{
+    uint16_t start = board->microseconds(board->context);
+    for (;;) {
+        uint16_t passed =
+            (uint16_t)(board->microseconds(board->context) - start) &
+            CLOCK_MASK;
+        if (passed > limit_us) {
+            return 0;
+        }
+        if (pin != NO_PIN && board->pin_read(board->context, pin) != level) {
+            return passed ? passed : 1;
+        }
+    }
+}
+
+mote_outcome mote_time_spin(mote_vm *vm, mote_cell *args)
+{
+    const MOTE_ROM mote_board *board = board_of(vm);
+    uint16_t us = mote_clamp(&args[0], LONGEST_SPIN_US);
+    if (board->microseconds) {
+        time_level(board, NO_PIN, false, us);
+        mote_charge(vm, us);
+    }
+    return MOTE_DONE;
+}
+
+// Pulses one pin, and times the pulse that answers on another, or on the same.
+// It then gives way, so that a row of calls cannot hold the board.
+mote_outcome mote_pin_echo(mote_vm *vm, mote_cell *args)
+{
+    const MOTE_ROM mote_board *board = board_of(vm);
+    uint8_t trigger = (uint8_t)args[0].u;
+    uint8_t echo = (uint8_t)args[1].u;
+    if (args[0].u >= board->pin_count || args[1].u >= board->pin_count) {
+        return MOTE_OUT_OF_RANGE;
+    }
+    args[0].u = 0;
+    if (!board->microseconds) {
+        return MOTE_DONE;
+    }
+    board->pin_write(board->context, trigger, true);
+    time_level(board, NO_PIN, false, TRIGGER_US);
+    board->pin_write(board->context, trigger, false);
+    board->pin_mode(board->context, echo, MOTE_PIN_INPUT);
+    // The last answer may not have ended yet.
+    if (!board->pin_read(board->context, echo) &&
+        time_level(board, echo, false, ANSWER_US)) {
+        args[0].u = time_level(board, echo, true,
+                               mote_clamp(&args[2], LONGEST_ECHO_US));
+    }
+    return mote_sleep(vm, 0);
+}
+
+#endif
