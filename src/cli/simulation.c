@@ -125,6 +125,18 @@ static int refuse(program *refused, mote_status status, uint32_t detail)
     return program_report(refused);
 }
 
+static void settle_inputs(simulation *run)
+{
+    vec_each (each, run->programs) {
+        if (!each->dialect || !each->dialect->inputs_rest_low) {
+            return;
+        }
+    }
+    for (uint8_t pin = 0; pin < run->board.board.pin_count; pin++) {
+        sim_board_drive(&run->board, pin, 0);
+    }
+}
+
 static int load(simulation *run, void *memory)
 {
     const mote_host host = {run, mote_natives_find, NULL, report_fault};
@@ -140,6 +152,7 @@ static int load(simulation *run, void *memory)
     mote_natives_init(&run->natives, run->vm, &run->board.board, print);
     run->natives.seed = (uint32_t)run->settings.seed;
     run->natives.input = read_line;
+    settle_inputs(run);
 
     mote_size share = fair_share(run);
     vec_each (each, run->programs) {

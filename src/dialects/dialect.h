@@ -15,6 +15,8 @@ typedef struct dialect {
     const char *name;
     // With the dot and in lower case; NULL after the last.
     const char *endings[4];
+    // In `mote run`, an input that nothing drives reads 0 even if pulled up.
+    bool inputs_rest_low;
 
     void (*lower)(ir_module *module, const input *file);
     // From text to the dialect's own binary, which is to be saved as

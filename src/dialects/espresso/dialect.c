@@ -58,5 +58,8 @@ static void disassemble(compiler *compiler, const input *file, buffer *to)
     }
 }
 
-const dialect espresso_dialect = {
-    "espresso", {".esp", ".bin"}, lower, assemble, disassemble};
+const dialect espresso_dialect = {.name = "espresso",
+                                  .endings = {".esp", ".bin"},
+                                  .lower = lower,
+                                  .assemble = assemble,
+                                  .disassemble = disassemble};

@@ -104,6 +104,7 @@ static void disassemble(compiler *compiler, const input *file, buffer *to)
 
 const dialect uzi_dialect = {.name = "uzi",
                              .endings = {".uzi", ".uza", ".uzb"},
+                             .inputs_rest_low = true,
                              .lower = lower,
                              .assemble = assemble,
                              .disassemble = disassemble};

@@ -69,6 +69,8 @@ static void configure_pins(uzi_lowering *l)
         ir_global_set(library_global(l->parts[UZI_PINS], names[use]),
                       pins[use]);
     }
+    ir_global_set(library_global(l->parts[UZI_PINS], "is_slow"),
+                  !(ir_compiler(l->module)->features & MOTE_FEATURE_FUSED));
 }
 
 static void provide_array(uzi_lowering *l, const char *name, uint32_t cells)
