@@ -12,7 +12,8 @@ REFUSED, FAULTED = 65, 70
 TIME_LIMIT_S = 120
 
 DIRECTIVE = re.compile(
-    r"(?://|#|;) ?(expect(?: [a-z]+)?|args|input|drive):(?: (.*))?$")
+    r'(?://|#|;|(")) ?(expect(?: [a-z]+)?|args|input|drive):(?: (.*))?'
+    r'(?(1)")$')
 DIAGNOSTIC = re.compile(
     r"(\S.*?)(?::(\d+):\d+|: byte \d+)?: (error|warning): (.*)")
 
@@ -76,7 +77,7 @@ def read_script(path: Path) -> Script:
     text = path.read_text(encoding="utf-8", errors="replace")
     for number, line in enumerate(text.split("\n"), 1):
         if found := DIRECTIVE.search(line):
-            script.take(found[1], found[2] or "", path.name, number)
+            script.take(found[2], found[3] or "", path.name, number)
     return script
 
 
