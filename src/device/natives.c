@@ -3,13 +3,15 @@
 #include "native_list.h"
 
 // What a native needs is the offset of a callback in mote_board. No callback
-// is at 0.
+// is at 0. To fit a byte it counts in pointers, but in bytes on a small board,
+// whose pointers need not be aligned.
+#define NEED_UNIT (MOTE_SMALL ? 1 : sizeof(void *))
 #define NEEDS(callback) offsetof(mote_board, callback)
 #define ALWAYS 0
 
 #define SIGNATURE(signature, name, needs) signature "\0"
 #define FUNCTION(signature, name, needs) mote_##name,
-#define NEED(signature, name, needs) (needs) / sizeof(void *),
+#define NEED(signature, name, needs) (needs) / NEED_UNIT,
 
 // One after the other, so that they need no table of pointers.
 static const MOTE_ROM char signatures[] = STANDARD_NATIVES(SIGNATURE);
@@ -32,7 +34,7 @@ void mote_natives_init(mote_natives *natives, mote_vm *vm,
 static bool board_has(const MOTE_ROM mote_board *board, uint8_t need)
 {
     const MOTE_ROM uint8_t *callback =
-        (const MOTE_ROM uint8_t *)board + need * sizeof(void *);
+        (const MOTE_ROM uint8_t *)board + need * NEED_UNIT;
     uint8_t any = need == ALWAYS;
     for (uint8_t i = 0; i < (uint8_t)sizeof(void *); i++) {
         any |= callback[i];
