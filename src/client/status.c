@@ -180,7 +180,12 @@ void notice_take(client *client, uint8_t type, wire_reader *body)
                                body->size);
     }
     if (type == LINK_CHANGED) {
-        status_take(client, body);
+        // A board that has just been reset tells of a fault before it is
+        // greeted, and so before its programs can be matched with their files.
+        // Connecting asks again.
+        if (client->connected) {
+            status_take(client, body);
+        }
     } else if (type == LINK_OUTPUT) {
         take_output(client, body);
     } else if (type == LINK_EVENT) {
