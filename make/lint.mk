@@ -10,7 +10,10 @@ sources = $(sort $(shell find . \( -name 'build' -o -name 'build-*' -o \
     | cut -c3-))
 C_SOURCES := $(call sources,*.c)
 C_HEADERS := $(call sources,*.h)
+FORMATTED = $(C_SOURCES) $(C_HEADERS) $(call sources,*.cpp)
 PYTHON_SOURCES = $(call sources,*.py)
+# Each is checked alone, since scripts in different folders may share a name.
+TYPED_FOLDERS = $(filter-out tests/e2e/,$(sort $(dir $(PYTHON_SOURCES))))
 TIDY_FLAGS = -std=gnu11 -D_GNU_SOURCE -Iinclude -Isrc -Ibuild/generated \
              -DSOURCE_DIR='"."'
 
@@ -18,28 +21,44 @@ TIDY_FLAGS = -std=gnu11 -D_GNU_SOURCE -Iinclude -Isrc -Ibuild/generated \
 TIDY = clang-tidy --quiet $< -- $(TIDY_FLAGS) \
        -Xclang -analyzer-config -Xclang mode=shallow,max-nodes=10000
 
+# The ports are read as their own compilers would.
+tidy_port = -Iports/common -Iports/$(1) \
+            -DMOTE_CONFIG_FILE='"../../ports/$(1)/config.h"'
+TIDY_AVR = --target=avr -mmcu=atmega328p -isystem /usr/lib/avr/include
+build/lint/ports/uno/%: TIDY_FLAGS += $(TIDY_AVR) $(call tidy_port,uno)
+build/lint/ports/common/% build/lint/ports/microbit/%: TIDY_FLAGS += \
+    --target=thumbv6m-none-eabi $(call tidy_port,microbit) \
+    -isystem /usr/lib/picolibc/arm-none-eabi/include
+build/lint/ports/arduino/%: TIDY_FLAGS += $(TIDY_AVR) -DF_CPU=16000000L \
+    -DMOTE_CONFIG_FILE='"../../ports/arduino/src/mote_options.h"' \
+    -isystem /usr/share/arduino/hardware/arduino/avr/cores/arduino \
+    -isystem /usr/share/arduino/hardware/arduino/avr/variants/standard
+
 lint: lint-format lint-python lint-shell lint-c ## check the style, and look for mistakes
 
 format: ## lay all the C out as `make lint` wants it
 	@tools/need clang-format
-	@clang-format -i $(C_SOURCES) $(C_HEADERS)
+	@clang-format -i $(FORMATTED)
 
 lint-format:
 	@tools/need clang-format
-	@clang-format --dry-run --Werror $(C_SOURCES) $(C_HEADERS)
+	@clang-format --dry-run --Werror $(FORMATTED)
 
 lint-python:
 	@tools/need flake8 mypy
 	@flake8 $(PYTHON_SOURCES)
-	@mypy --strict --cache-dir build/mypy --no-error-summary \
-	    $(filter-out tests/e2e/%,$(PYTHON_SOURCES))
+	@status=0; for folder in $(TYPED_FOLDERS); do \
+	    MYPYPATH=tools/rigs mypy --strict --cache-dir build/mypy \
+	        --no-error-summary $$folder*.py \
+	    || status=1; done; exit $$status
 
 lint-shell:
 	@tools/need shellcheck
 	@shellcheck $$(grep -rlE '^#!/.*\b(ba)?sh$$' .ci tools)
 
 lint-c:
-	@tools/need $(BUILD_PACKAGES) clang-tidy libcmocka-dev
+	@tools/need $(BUILD_PACKAGES) clang-tidy libcmocka-dev libsimavr-dev \
+	    libelf-dev $(ARDUINO_PACKAGES) $(ARM_PACKAGES)
 	@$(call configure,build)
 	@$(MAKE) --no-print-directory -k -j $(JOBS) -O tidy
 

@@ -24,13 +24,13 @@ enum {
     PACKETS_AT_ONCE = 256
 };
 
+// clang-format off
 #define FUNCTIONS(X)                                                           \
-    X(lib_init)                                                                \
-    X(new)                                                                     \
-    X(destroy) X(int_option) X(username_pw_set) X(tls_set) X(will_set)         \
-        X(connect_callback_set) X(message_callback_set) X(connect_async)       \
-            X(socket) X(want_write) X(loop) X(subscribe) X(publish)            \
-                X(strerror) X(connack_string)
+    X(lib_init) X(new) X(destroy) X(int_option) X(username_pw_set)             \
+    X(tls_set) X(will_set) X(connect_callback_set) X(message_callback_set)     \
+    X(connect_async) X(socket) X(want_write) X(loop) X(subscribe) X(publish)   \
+    X(strerror) X(connack_string)
+// clang-format on
 
 #define DECLARE(name) __typeof__(mosquitto_##name) *(name);
 static struct {

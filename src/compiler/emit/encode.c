@@ -292,10 +292,10 @@ static void put_handlers(assembly *to)
         }
         range.target =
             handler <= block->index ? detours[handler] : to->starts[handler];
-        handler_range *last =
-            section->handlers.count ? &vec_last(&section->handlers) : NULL;
-        if (last && last->end == range.start && last->target == range.target) {
-            last->end = range.end;
+        if (section->handlers.count &&
+            vec_last(&section->handlers).end == range.start &&
+            vec_last(&section->handlers).target == range.target) {
+            vec_last(&section->handlers).end = range.end;
         } else {
             vec_push(to->emitter->module->arena, &section->handlers, range);
         }

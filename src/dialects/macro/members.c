@@ -3,6 +3,7 @@
 #include "dialects/macro/classes.h"
 #include "dialects/macro/lower.h"
 
+#include <assert.h>
 #include <string.h>
 
 // Numbers are printed by their own natives, so as to need no heap.
@@ -88,6 +89,7 @@ static value invoke(walk *w, const member *used, ir_value object,
 // the stack afterwards: those that have one go on by an edge of their own.
 static value invoke_virtual(walk *w, const member *first, const value *args)
 {
+    assert(first);
     type_set owners = 0;
     bool differ = false;
     for (const member *each = first; each; each = each->next) {

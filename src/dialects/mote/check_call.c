@@ -267,7 +267,7 @@ type *check_call(checker *c, expr *e)
     if (!callee && e->left->kind == EXPR_MEMBER && is_of_a_value(c, e->left)) {
         return check_method(c, e);
     }
-    if (!is_callable(callee)) {
+    if (!callee || !is_callable(callee)) {
         return refuse_callee(c, e, callee);
     }
     if (callee->kind == SYMBOL_BUILTIN) {

@@ -2,6 +2,8 @@
 
 #include "dialects/mote/checker.h"
 
+#include <assert.h>
+
 // The kinds of type that an operator works on, as bits.
 enum {
     INTS = 1 << TYPE_INT,
@@ -97,6 +99,7 @@ type *check_operands(checker *c, token_kind op, span where, type *left,
 type *check_chain(checker *c, expr *e)
 {
     type *so_far = check_value(c, e->left);
+    assert(e->items);
     for (expr *step = e->items; step; step = step->next) {
         check_value(c, step->right);
         step->type =

@@ -256,7 +256,7 @@ void fold_text(checker *c, expr *e)
 static mote_cell extreme_of(const expr *first, token_kind better)
 {
     const expr *best = first;
-    for (const expr *each = first; each; each = each->next) {
+    for (const expr *each = first->next; each; each = each->next) {
         best = compare(better, number_of(each), number_of(best)) ? each : best;
     }
     return best->value;
