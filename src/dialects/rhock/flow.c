@@ -287,7 +287,6 @@ static void follow(analysis *a, rhock_visit at)
     at.address = point->instruction.next;
     rhock_routine *callee = rhock_callee(a->flow, point);
     if (callee) {
-        at.routine->makes_calls = true;
         vec_push(a->arena, &callee->callers, at);
         if (callee->returns) {
             resume_caller(a, at, callee);
@@ -323,17 +322,21 @@ static bool fits(const analysis *a, const rhock_routine *routine)
 static bool pass_on(const rhock_routine *callee, const rhock_visit *call)
 {
     rhock_routine *caller = call->routine;
-    int32_t before = caller->lowest + caller->floor;
+    int32_t before = caller->lowest + caller->floor - caller->height;
     if (!caller->regular) {
         return false;
     }
     caller->regular = callee->regular;
     touch(caller, call->sp + callee->lowest, false);
     touch(caller, call->sp + callee->floor, true);
-    return !caller->regular || caller->lowest + caller->floor != before;
+    if (caller->height <= callee->height) {
+        caller->height = callee->height + (callee->height < RHOCK_CALL_LIMIT);
+    }
+    return !caller->regular ||
+           caller->lowest + caller->floor - caller->height != before;
 }
 
-// It ends, since bounds only fall, and not past the limit.
+// It ends, since bounds only fall and heights only rise, up to their limits.
 static void pass_all_on(analysis *a)
 {
     vec(rhock_routine *) changed = {0};
@@ -343,6 +346,7 @@ static void pass_all_on(analysis *a)
     while (changed.count) {
         rhock_routine *callee = changed.items[--changed.count];
         callee->regular &= fits(a, callee);
+        a->flow->counts_calls |= callee->height == RHOCK_CALL_LIMIT;
         vec_each (call, &callee->callers) {
             if (pass_on(callee, call)) {
                 vec_push(a->arena, &changed, call->routine);
@@ -382,8 +386,9 @@ static void find_shared_body(analysis *a)
         uint32_t address = a->addresses.items[--a->addresses.count];
         const rhock_point *point = &a->flow->points[address];
         const rhock_routine *callee = rhock_callee(a->flow, point);
-        if (jumps_in_code(a, point) ||
-            (callee && !rhock_suits_shared_body(a->flow, callee))) {
+        bool stays = callee && !rhock_suits_shared_body(a->flow, callee);
+        a->flow->counts_calls |= stays;
+        if (stays || jumps_in_code(a, point)) {
             share(a, point->instruction.operands[0]);
         }
         if (rhock_goes_on(point)) {

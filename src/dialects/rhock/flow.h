@@ -41,7 +41,9 @@ struct rhock_routine {
     bool is_thread, regular;
 
     // The rest means something only if it is regular.
-    bool makes_calls, returns;
+    bool returns;
+    // How deep the calls that it makes nest, up to RHOCK_CALL_LIMIT.
+    int32_t height;
     // The lowest slot that it uses, the lowest that it changes or drops, and
     // the highest top. None is on the wrong side of 0.
     int32_t lowest, floor, highest;
@@ -59,6 +61,8 @@ typedef struct rhock_flow {
     rhock_point *points;
     // First a thread for each entry, in order, and then the functions.
     vec(rhock_routine *) routines;
+    // Whether calls might nest too deep, and so must be counted.
+    bool counts_calls;
 } rhock_flow;
 
 // A regular routine has no more than `slot_limit` slots on either side of 0.

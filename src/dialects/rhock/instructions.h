@@ -5,6 +5,9 @@
 
 #include "compiler/arena.h"
 
+// How deep calls nest. The prelude has the same figure.
+#define RHOCK_CALL_LIMIT 8
+
 // Every value is a "raw": a signed count of thousandths.
 #define RHOCK_ONE 1000
 
@@ -124,7 +127,9 @@ enum {
     RHOCK_FIRST_NATIVE = 0xFF00,
     // The ids below this that are not standard are the board's.
     RHOCK_NATIVE_LIMIT = 64,
-    RHOCK_PRINTS = 1
+    RHOCK_SLEEP = 0,
+    RHOCK_PRINTS = 1,
+    RHOCK_CHRONO_WAITV = 22
 };
 
 typedef struct rhock_native {

@@ -7,8 +7,6 @@
 #include "dialects/dispatch.h"
 
 enum {
-    // How deep calls nest. The prelude has the same figure.
-    CALL_LIMIT = 8,
     // A saved call has its frame in this many bits, below its return's index.
     FRAME_BITS = 16
 };
@@ -23,12 +21,15 @@ typedef struct sizes {
     uint32_t arguments;
 } sizes;
 
-static const sizes with_heap = {200, 16, 32};
-static const sizes without_heap = {24, 32, 4};
-
 static const sizes *sizes_for(const rhock_lowering *p)
 {
-    return p->has_heap ? &with_heap : &without_heap;
+    static const sizes without_heap = {24, 32, 4};
+    static const sizes with_heap = {200, 16, 32};
+    static const sizes computer = {200, 16, RHOCK_COUNT_LIMIT};
+    if (!p->has_heap) {
+        return &without_heap;
+    }
+    return ir_compiler(p->module)->memory < 1 << 20 ? &with_heap : &computer;
 }
 
 static span place_of(const rhock_lowering *p, uint32_t address)
@@ -75,13 +76,19 @@ static void lower_branch(rhock_body *b, uint32_t address, bool if_true)
 
 // ---- Calls and returns -----------------------------------------------------
 
+static bool counts_calls(const rhock_lowering *p, const rhock_routine *routine)
+{
+    return p->flow->counts_calls && routine->height > 0;
+}
+
 // A function's parameters are the slots that it uses below its start and then,
-// if it makes calls, how many are under way.
-static uint32_t parameter_count(const rhock_routine *routine)
+// if it counts calls, how many are under way.
+static uint32_t parameter_count(const rhock_lowering *p,
+                                const rhock_routine *routine)
 {
     return routine->is_thread
                ? 0
-               : (uint32_t)-routine->lowest + routine->makes_calls;
+               : (uint32_t)-routine->lowest + counts_calls(p, routine);
 }
 
 static void call_function(rhock_body *b, const rhock_routine *callee,
@@ -91,7 +98,9 @@ static void call_function(rhock_body *b, const rhock_routine *callee,
     ir_function *f = b->function;
     int32_t count = -callee->lowest;
     ir_value *args = arena_array(p->arena, ir_value, (size_t)count + 1);
-    args[count] = rhock_call(b, "nest", &b->calls);
+    if (p->flow->counts_calls) {
+        args[count] = rhock_call(b, "nest", &b->calls);
+    }
     int32_t settled = count - (int32_t)b->loose.count;
     if (!b->routine && settled > 0) {
         // This is the check of the `args` with which the function begins.
@@ -206,19 +215,23 @@ static void lower_stretch(rhock_body *b, uint32_t address)
     ir_function *f = b->function;
     ir_begin(f, p->blocks[address]);
     b->loose.count = 0;
+    b->uncounted = 0;
     do {
         const rhock_point *point = &p->flow->points[address];
         ir_at(f, place_of(p, address));
         if (point->fault) {
             rhock_fail(f, point->fault);
         } else {
+            rhock_before_instruction(b, &point->instruction);
             lower_point(b, point, place_of(p, address));
+            rhock_after_instruction(b, &point->instruction);
         }
         if (ir_has_ended(f)) {
             return;
         }
         address = point->instruction.next;
     } while (!p->flow->points[address].leader);
+    rhock_count_instructions(b);
     rhock_settle(b);
     ir_jump(f, p->blocks[address]);
 }
@@ -236,11 +249,14 @@ static void lower_routine(rhock_lowering *p, const rhock_routine *routine)
     for (uint32_t i = 0; i < count; i++) {
         b.slots[i] = i < below ? ir_parameter(f, i) : ir_variable(f);
     }
-    if (routine->makes_calls) {
+    if (counts_calls(p, routine)) {
         b.calls = routine->is_thread ? ir_int(f, 0) : ir_parameter(f, below);
     }
     vec_each (visit, &routine->visits) {
         p->blocks[visit->address] = ir_block_new(f);
+    }
+    if (routine->is_thread) {
+        rhock_begin_turn(&b);
     }
     ir_jump(f, p->blocks[routine->address]);
     vec_each (visit, &routine->visits) {
@@ -292,6 +308,7 @@ static rhock_body lower_shared_body(rhock_lowering *p)
         bool begins = points[address].shared && points[address].leader;
         p->blocks[address] = begins ? ir_block_new(f) : NULL;
     }
+    rhock_begin_turn(&b);
     enter_shared_body(&b);
     for (uint32_t address = 0; address <= size; address++) {
         if (p->blocks[address]) {
@@ -336,7 +353,7 @@ static ir_function *lower_irregular_thread(const rhock_body *shared,
         ir_reference(f, ir_array(p->module, IR_CELLS, sizes_for(p)->stack));
     args[SHARED_CALL_STACK] =
         shared->returns.count
-            ? ir_reference(f, ir_array(p->module, IR_CELLS, CALL_LIMIT))
+            ? ir_reference(f, ir_array(p->module, IR_CELLS, RHOCK_CALL_LIMIT))
             : ir_int(f, 0);
     ir_call(f, shared->function, args);
     ir_return(f, IR_NONE);
@@ -413,12 +430,13 @@ void rhock_lower(ir_module *module, const rhock_object *object)
     ir_set_policy(module, IR_RUNS_FIRST);
     ir_open_to_peers(module, object->id);
     lower_variables(&p);
+    rhock_plan_turns(&p);
 
     p.functions = arena_array(arena, ir_function *, p.flow->routines.count);
     vec_each (each, &p.flow->routines) {
         if ((*each)->regular) {
             p.functions[(*each)->index] = ir_function_new(
-                module, name_of(&p, *each), parameter_count(*each), 0);
+                module, name_of(&p, *each), parameter_count(&p, *each), 0);
         }
     }
     vec_each (each, &p.flow->routines) {

@@ -1,6 +1,6 @@
 // The state of lowering a Rhock program. lower.c has the routines and what
-// passes control, lower_operation.c the other instructions, and lower_stack.c
-// the two ways to keep a stack.
+// passes control, lower_operation.c the other instructions, lower_stack.c
+// the two ways to keep a stack, and lower_turns.c when threads give way.
 
 #ifndef MOTE_DIALECTS_RHOCK_LOWER_H
 #define MOTE_DIALECTS_RHOCK_LOWER_H
@@ -17,6 +17,8 @@ typedef struct rhock_lowering {
     bool has_heap;
 
     ir_global **variables;
+    // The count of instructions in this turn, or NULL if none is kept.
+    ir_global *turn;
     // For each regular routine, by its index.
     ir_function **functions;
     // For each leader of the function being built, by its address.
@@ -44,8 +46,10 @@ typedef struct rhock_body {
     rhock_lowering *program;
     ir_function *function;
     vec(rhock_value) loose;
-    // How many calls are under way. IR_NONE in a routine that makes none.
+    // How many calls are under way, or IR_NONE where they are not counted.
     ir_value calls;
+    // Instructions lowered since `turn` was last brought up to date.
+    int32_t uncounted;
 
     // NULL in the shared body. Otherwise, its slots, from `routine->lowest`
     // up, the top of those that are settled, and its frame.
@@ -92,6 +96,19 @@ void rhock_reserve(rhock_body *b, ir_value count);
 ir_value rhock_call(rhock_body *b, const char *name, const ir_value *args);
 
 void rhock_fail(ir_function *function, const char *phrase);
+
+// ---- lower_turns.c ---------------------------------------------------------
+
+// Decides whether the program counts its instructions.
+void rhock_plan_turns(rhock_lowering *p);
+
+// Due where a thread starts, and where a stretch runs on into the next.
+void rhock_begin_turn(rhock_body *b);
+void rhock_count_instructions(rhock_body *b);
+
+// Due around each instruction.
+void rhock_before_instruction(rhock_body *b, const rhock_instruction *it);
+void rhock_after_instruction(rhock_body *b, const rhock_instruction *it);
 
 // ---- lower_operation.c -----------------------------------------------------
 
