@@ -21,7 +21,8 @@ static mote_program find_peer(mote_vm *vm, uint32_t id)
     if (!info.open || info.id == id) {
         return info.open ? mote_caller(vm) : NOBODY;
     }
-    for (mote_program program = 0; program < MOTE_PROGRAMS; program++) {
+    for (mote_program program = 0; program < (mote_program)MOTE_PROGRAMS;
+         program++) {
         if (mote_state_of(vm, program) != MOTE_ABSENT) {
             mote_describe(vm, program, &info);
             if (info.open && info.id == id) {

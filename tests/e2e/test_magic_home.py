@@ -1,17 +1,9 @@
 """--strip, against a mock Magic Home controller on loopback."""
 
-import os
-import re
 import socket
-import subprocess
-import tempfile
 import threading
-import time
-import unittest
-from pathlib import Path
 
-MOTE = os.environ["MOTE"]
-PATIENCE_S = 30
+from devices import DeviceTest, until
 
 QUERY = "818a8b96"
 LEGACY_QUERY = "ef0177"
@@ -83,7 +75,7 @@ def current(model, version):
             ON: bytes.fromhex("0f7123a3") + status(model, version)}
 
 
-class MagicHome(unittest.TestCase):
+class MagicHome(DeviceTest):
     def controller(self, replies, on=True):
         controller = Controller(replies)
         self.addCleanup(controller.close)
@@ -91,39 +83,14 @@ class MagicHome(unittest.TestCase):
             controller.switch_on()
         return controller
 
-    def write(self, name, text):
-        folder = tempfile.TemporaryDirectory()
-        self.addCleanup(folder.cleanup)
-        path = Path(folder.name, name)
-        path.write_text(text, encoding="utf-8")
-        return path
-
-    def call(self, *arguments):
-        return subprocess.run([MOTE, *arguments], timeout=PATIENCE_S,
-                              capture_output=True, encoding="utf-8")
-
-    def launch(self, *arguments):
-        process = subprocess.Popen(
-            [MOTE, *arguments], encoding="utf-8", stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE, stderr=subprocess.PIPE)
-        watchdog = threading.Timer(PATIENCE_S, process.kill)
-        watchdog.start()
-        self.addCleanup(process.__exit__, None, None, None)
-        self.addCleanup(process.kill)
-        self.addCleanup(watchdog.cancel)
-        return process
-
     def assert_receives(self, controller, *connections):
-        deadline = time.monotonic() + PATIENCE_S
-        while (controller.connections != list(connections)
-               and time.monotonic() < deadline):
-            time.sleep(0.01)
-        self.assertEqual(controller.connections, list(connections))
+        until(lambda: controller.connections == list(connections),
+              lambda: f"got {controller.connections}, not {connections}")
 
     def show(self, controller):
-        run = self.call("run", self.write("show.sasm", SHOW),
-                        "--strip", controller.address)
-        self.assertEqual((run.returncode, run.stdout), (0, ""))
+        run = self.plain("run", self.write("show.sasm", SHOW),
+                         "--strip", controller.address)
+        self.assertEqual(run.stdout, "")
         return run.stderr
 
     def test_each_kind_gets_its_frames(self):
@@ -158,35 +125,32 @@ class MagicHome(unittest.TestCase):
             input.line()
         """)
         controller = self.controller(current(0x44, 1), on=False)
-        run = self.launch("run", program, "--strip", controller.address)
-        self.assertEqual(run.stdout.readline(), "ready\n")
-        self.assertIn("reconnecting", run.stderr.readline())
+        run = self.start("run", program, "--strip", controller.address)
+        run.expect("ready")
+        run.expect("reconnecting")
         controller.switch_on()
         first = QUERY + ON + "3102000000f00f32"
         self.assert_receives(controller, first)
 
-        run.stdin.write("\n")
-        run.stdin.flush()
+        run.process.stdin.write(b"\n")
+        run.process.stdin.flush()
         blue = "3100000900f00f39"
         self.assert_receives(controller, first + blue)
         controller.peer.shutdown(socket.SHUT_RDWR)
         self.assert_receives(controller, first + blue, QUERY + ON + blue)
-        run.stdin.close()
-        self.assertEqual((run.wait(), run.stderr.read()), (0, ""))
+        run.process.stdin.close()
+        self.assertEqual((run.wait(), run.err.count("\n")), (0, 1))
 
     def test_a_device_drives_the_strip(self):
         controller = self.controller(current(0x44, 1))
-        device = self.launch("device", "--listen", "tcp://127.0.0.1:0",
-                             "--strip", controller.address)
-        target = re.search(r"tcp://\S+", device.stderr.readline())[0]
+        _, target = self.start_device("tcp://127.0.0.1:0",
+                                      "--strip", controller.address)
         program = self.write("lamp.mote", "strip.color(1, 2, 3)")
-        self.assertEqual(self.call("push", program, "--to", target).returncode,
-                         0)
+        self.plain("push", program, "--to", target)
         self.assert_receives(controller, QUERY + "3101020300f00f36")
 
     def test_a_bad_address_is_wrong_usage(self):
         program = self.write("show.sasm", SHOW)
         for address in [":1", "127.0.0.1:0", "127.0.0.1:65536", "127.0.0.1:x"]:
-            run = self.call("run", program, "--strip", address)
-            self.assertEqual(run.returncode, 64)
+            run = self.plain("run", program, "--strip", address, status=64)
             self.assertIn("is not HOST or HOST:PORT", run.stderr)

@@ -1,28 +1,16 @@
 """What the command does with Rhock and LED files, besides running them."""
 
-import os
-import subprocess
-import tempfile
-import unittest
 from pathlib import Path
 
-MOTE = os.environ["MOTE"]
+from devices import DeviceTest, until
+
 ROOT = Path(__file__).resolve().parents[2]
 
 
-class RhockAndLed(unittest.TestCase):
-    def setUp(self):
-        folder = tempfile.TemporaryDirectory()
-        self.addCleanup(folder.cleanup)
-        self.folder = Path(folder.name)
-
-    def call(self, *arguments):
-        return subprocess.run([MOTE, *arguments], cwd=self.folder, timeout=60,
-                              capture_output=True, encoding="utf-8")
-
+class RhockAndLed(DeviceTest):
     def output(self, *arguments):
-        run = self.call(*arguments)
-        self.assertEqual((run.returncode, run.stderr), (0, ""))
+        run = self.plain(*arguments)
+        self.assertEqual(run.stderr, "")
         return run.stdout
 
     def test_objects_run_together(self):
@@ -40,8 +28,7 @@ class RhockAndLed(unittest.TestCase):
                 ("t.sasm", "t.lsb", "set 1 rgd\ndiv\n", 3)]:
             (self.folder / text).write_text(program)
             self.output("asm", text, "-o", binary)
-            run = self.call("run", "--fast", binary)
-            self.assertEqual(run.returncode, 70)
+            run = self.plain("run", "--fast", binary, status=70)
             self.assertIn(f"{binary}: byte {byte}: error:", run.stderr)
 
     def test_either_form_is_known_without_its_ending(self):
@@ -61,3 +48,15 @@ class RhockAndLed(unittest.TestCase):
             self.output("build", ROOT / "examples" / example,
                         "--board", "uno", "-o", "t.mbc")
             self.assertLess((self.folder / "t.mbc").stat().st_size, most)
+
+    def test_the_host_reaches_variables_and_events(self):
+        counter = str(ROOT / "tests/scripts/rhock/files/counter.s")
+        reader = self.write(
+            "reader.s", "main:\npush 77 0\ncall printv\ncall println\nstop")
+        self.to = ["--to", self.start_device("tcp://127.0.0.1:0")[1]]
+        self.mote("push", counter)
+        self.mote("set", counter, "heard", "0.25")
+        self.mote("emit", "3", "1.5")
+        until(lambda: self.get(counter, "heard") == "1.75")
+        self.assertEqual(self.mote("push", reader, "--follow").stdout,
+                         "1.75\n")

@@ -29,7 +29,7 @@ static inline uint32_t random_word(generator *g)
 
 static inline uint32_t random_below(generator *g, uint32_t limit)
 {
-    return random_word(g) % limit;
+    return limit ? random_word(g) % limit : 0;
 }
 
 // Any word, with small ones as likely as large.
