@@ -59,6 +59,14 @@
 #endif
 #endif
 
+// On a slow processor, instructions differ too much in time for a budget to
+// bound it well. There a timer's interrupt can set a flag that ends the running
+// task's turn, as if its budget were spent. The VM clears it before each turn.
+#ifndef MOTE_TICKED
+#define MOTE_TICKED() 0
+#define MOTE_CLEAR_TICK() (void)0
+#endif
+
 // Qualifies a constant table. On AVR it keeps the table out of RAM.
 #if defined(__FLASH) && !defined(__cplusplus) && !defined(__STRICT_ANSI__)
 #define MOTE_ROM __flash

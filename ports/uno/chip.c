@@ -143,6 +143,7 @@ ISR(PCINT2_vect, ISR_ALIASOF(PCINT0_vect));
 
 void chip_tick(void)
 {
+    GPIOR0 |= 1; // see MOTE_TICKED
     interrupts_left = INTERRUPTS_PER_MS;
     PCICR = _BV(PCIE0) | _BV(PCIE1) | _BV(PCIE2);
 }

@@ -1,6 +1,13 @@
 // The Uno's options, where they differ from the defaults for a small board.
 
+#include <avr/io.h>
+
 #define MOTE_NATIVES_I2C 1
+
+// Each millisecond ends the running task's turn. This register's bits are set,
+// cleared and tested in one instruction.
+#define MOTE_TICKED() (GPIOR0 & 1)
+#define MOTE_CLEAR_TICK() (GPIOR0 &= (uint8_t)~1)
 
 // The VM's buffer: all the RAM that the rest and the C stack leave.
 #define UNO_MEMORY 1400

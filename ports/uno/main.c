@@ -11,8 +11,9 @@
 enum {
     // The nearest to 115,200 baud, and what the Uno's USB bridge uses for it.
     BAUD_DIVISOR = 16,
-    // The work of a step. More is faster, and makes timers later.
-    BUDGET = 200
+    // The work that the tasks share in a step: two milliseconds of the
+    // quickest code. The tick cuts slower code short.
+    BUDGET = 1400
 };
 
 static mote_device device;

@@ -16,7 +16,11 @@ static inline bool mote_divides(uint8_t op)
 
 static inline uint32_t mote_shift_right(int32_t value, uint8_t count)
 {
+#if defined(__GNUC__)
+    return (uint32_t)(value >> count); // which these compilers define
+#else
     return (uint32_t)(value < 0 ? ~(~value >> count) : value >> count);
+#endif
 }
 
 // The result of an instruction `a = b op c`. A divisor must not be 0.

@@ -41,13 +41,14 @@ bool mote_throw(mote_vm *vm, mote_outcome outcome)
         fault->error.u = outcome;
     }
     // A rethrow keeps the chain, if that is still this task's.
-    uint8_t number = mote_calling_task(vm);
+    uint8_t number = vm->task_number;
     bool fresh = program->code[task->pc] != MOTE_OP_RETHROW || !fault->depth ||
-                 fault->program != program->number || fault->task != number;
+                 fault->program != mote_number_of(program) ||
+                 fault->task != number;
     mote_cell *frame = mote_cells_at(program, task->frame);
     mote_size at = task->pc;
     if (fresh) {
-        fault->program = program->number;
+        fault->program = mote_number_of(program);
         fault->task = number;
         fault->depth = 0;
         do {

@@ -67,7 +67,7 @@ static mote_cell import_string(mote_vm *vm, const vm_program *program,
         bytes = mote_bytes(vm, event->from, string, &size);
     }
     uint8_t *to =
-        bytes ? mote_new_bytes(vm, program->number, size, &copy) : NULL;
+        bytes ? mote_new_bytes(vm, mote_number_of(program), size, &copy) : NULL;
     if (to) {
         mote_move(to, bytes, size);
     }
@@ -89,7 +89,8 @@ static void deliver(mote_vm *vm, vm_program *program, vm_task *task,
     mote_enqueue(program, task, (mote_cell){.u = count});
     for (uint8_t i = 0; i < count; i++) {
         mote_cell arg = event->args[i];
-        if (types && types[i] == 's' && program->number != event->from) {
+        if (types && types[i] == 's' &&
+            mote_number_of(program) != event->from) {
             arg = import_string(vm, program, event, arg);
         }
         mote_enqueue(program, task, arg);
@@ -105,7 +106,7 @@ static mote_status broadcast(mote_vm *vm, const mote_event *event,
     vm_program *program = NULL;
     for (uint8_t n = 0; (program = mote_nth_program(vm, n)); n++) {
         if ((program->state != MOTE_RUNNING && program->state != MOTE_FROZEN) ||
-            (local && program->number != event->from)) {
+            (local && mote_number_of(program) != event->from)) {
             continue;
         }
         vm_task *task = program->tasks;
@@ -157,7 +158,7 @@ mote_outcome mote_do_emit(mote_vm *vm, mote_count event, const mote_cell *args,
     sent.signature = (const char *)program->image + program->events[event];
     sent.args = args;
     sent.count = count;
-    sent.from = program->number;
+    sent.from = mote_number_of(program);
     sent.texts = NULL;
 
     // Those that found a queue full go first, or a busy one could starve them.

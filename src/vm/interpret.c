@@ -142,7 +142,8 @@ static const mote_cell *usable_end(const vm_program *program,
         mote_budget offset = (mote_budget)(distance);                          \
         pc += offset;                                                          \
         budget += offset < 0 ? offset : 0;                                     \
-        FAIL_IF((budget & offset) < 0, out_of_budget);                         \
+        FAIL_IF((budget & offset) < 0 || (MOTE_TICKED() && offset < 0),        \
+                out_of_budget);                                                \
         DISPATCH();                                                            \
     } while (0)
 
@@ -163,7 +164,8 @@ static const mote_cell *usable_end(const vm_program *program,
         }                                                                      \
         __asm__("" : "+r"(last_round));                                        \
         pc += last_round;                                                      \
-        FAIL_IF((budget += (mote_budget)last_round) < 0, out_of_budget);       \
+        FAIL_IF((budget += (mote_budget)last_round) < 0 || MOTE_TICKED(),      \
+                out_of_budget);                                                \
         DISPATCH();                                                            \
     } while (0)
 #endif
@@ -279,7 +281,7 @@ dispatch:
         frame = link + 1;
         pc = callee + MOTE_LENGTH_FUNCTION;
         budget -= (mote_budget)mote_read16(callee + 3);
-        if (UNLIKELY(budget < 0)) {
+        if (UNLIKELY(budget < 0 || MOTE_TICKED())) {
             by_call = true;
             goto out_of_budget;
         }

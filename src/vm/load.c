@@ -413,7 +413,7 @@ mote_status mote_load(mote_vm *vm, const uint8_t *image, size_t size,
     }
     vm->free += program->size;
     mote_reset(program);
-    report->program = program->number;
+    report->program = mote_number_of(program);
     return MOTE_OK;
 }
 

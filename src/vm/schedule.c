@@ -68,11 +68,12 @@ static bool take_turn(mote_vm *vm, mote_size share, bool hurry)
     mote_size used = TURN_COST;
     bool held = false;
     vm->turn_over = false;
+    MOTE_CLEAR_TICK();
     do {
         vm->budget = (mote_budget)granted;
         held = mote_interpret(vm);
         used += granted - (mote_size)vm->budget;
-    } while (held && used < share);
+    } while (held && used < share && !MOTE_TICKED());
     vm->spent += used;
     return held;
 }
@@ -86,6 +87,7 @@ static void take_turns(mote_vm *vm, vm_program *program, mote_size budget,
     vm->program = program;
     for (; number < mote_task_count(program); number++) {
         vm->task = &program->tasks[number];
+        vm->task_number = number;
         if (program->state == MOTE_RUNNING && may_run(vm->task)) {
             // Tasks that were woken in this very step get what is left.
             mote_size left = vm->spent < budget ? budget - vm->spent : 0;
@@ -165,12 +167,12 @@ mote_state mote_state_of(const mote_vm *vm, mote_program program)
 
 mote_program mote_caller(const mote_vm *vm)
 {
-    return vm->program->number;
+    return mote_number_of(vm->program);
 }
 
 uint8_t mote_calling_task(const mote_vm *vm)
 {
-    return (uint8_t)(vm->task - vm->program->tasks);
+    return vm->task_number;
 }
 
 uint32_t mote_now(const mote_vm *vm)

@@ -87,6 +87,7 @@ typedef struct vm_object {
     mote_size size;
 } vm_object;
 
+// What is used most comes first, where an AVR reaches it in one instruction.
 typedef struct vm_program {
     const uint8_t *image;
     const uint8_t *code;
@@ -100,21 +101,21 @@ typedef struct vm_program {
     mote_cell *variables;
     vm_object *objects; // the table grows down: object n is objects[-1 - n]
 
+    uint8_t state; // a mote_state, but never MOTE_IDLE
+    // The task that lost the processor where it must not be switched, plus 1.
+    uint8_t held;
+    mote_program number;
+    mote_size object_count;
     mote_size field[MOTE_FIELD_COUNT];
     mote_size size;                             // of the block
-    mote_size natives_at, exports_at, tasks_at; // offsets in the image
     mote_size extra_stack;                      // for each task that recurses
-    mote_size object_count;
+    mote_size tasks_at, natives_at, exports_at; // offsets in the image
+    int32_t exit_code;
 #if MOTE_HEAP
     mote_size heap, heap_top;
     mote_size collect_at;  // the value of `heap_top` that starts a collection
     mote_size free_object; // the first free entry's index, plus 1; or 0
 #endif
-    int32_t exit_code;
-    uint8_t state; // a mote_state, but never MOTE_IDLE
-    // The task that lost the processor where it must not be switched, plus 1.
-    uint8_t held;
-    mote_program number;
 } vm_program;
 
 struct mote_vm {
@@ -126,6 +127,7 @@ struct mote_vm {
     mote_budget budget; // what is left of the running task's share
     mote_size spent;
     mote_fault fault; // the last throw
+    uint8_t task_number;
     // Something was done to the running task that ends its turn.
     bool turn_over;
     // A queue has changed in this step, so a waiting `emit` may now get
@@ -179,6 +181,11 @@ static inline vm_program *mote_program_of(const mote_vm *vm,
                                           mote_program number)
 {
     return vm->programs[MOTE_PROGRAMS > 1 ? number : 0];
+}
+
+static inline mote_program mote_number_of(const vm_program *program)
+{
+    return MOTE_PROGRAMS > 1 ? program->number : 0;
 }
 
 // The nth program in the order of turns; NULL past the last.

@@ -45,7 +45,7 @@ static void pass_lock(vm_program *program, mote_count number)
 static mote_outcome use_lock(mote_vm *vm, uint32_t key, bool taking)
 {
     vm_program *program = vm->program;
-    uint8_t self = mote_calling_task(vm);
+    uint8_t self = vm->task_number;
     vm_lock *unused = NULL;
     vm_lock *lock = program->locks;
     mote_charge(vm, program->field[MOTE_FIELD_LOCKS]);
@@ -194,7 +194,7 @@ static mote_outcome act_on_task(mote_vm *vm, const uint8_t *pc, mote_cell *a,
         return MOTE_OUT_OF_RANGE;
     }
     mote_task_state state =
-        mote_task_state_of(vm, program->number, (uint8_t)task);
+        mote_task_state_of(vm, mote_number_of(program), (uint8_t)task);
     if (*pc == MOTE_OP_CONTROL) {
         mote_control(vm, program, (uint8_t)task, pc[2]);
     } else if (*pc == MOTE_OP_TASK_STATE) {
@@ -213,7 +213,7 @@ mote_outcome mote_do_task_op(mote_vm *vm, const uint8_t *pc, mote_cell *frame)
     // The instructions without a register first, since `a` cannot be named yet.
     switch (*pc) {
     case MOTE_OP_END:
-        mote_control(vm, program, mote_calling_task(vm),
+        mote_control(vm, program, vm->task_number,
                      MOTE_CONTROL_REWIND | MOTE_CONTROL_STOP);
         return MOTE_DONE;
     case MOTE_OP_OPEN_GATE:
@@ -253,7 +253,7 @@ mote_outcome mote_do_task_op(mote_vm *vm, const uint8_t *pc, mote_cell *frame)
         a->u = vm->now;
         return MOTE_DONE;
     case MOTE_OP_SELF:
-        a->u = mote_calling_task(vm);
+        a->u = vm->task_number;
         return MOTE_DONE;
     case MOTE_OP_SLEEP:
         return mote_sleep(vm, a->i > 0 ? a->u : 0);
