@@ -103,7 +103,8 @@ static void read_list(scanner *s, instruction *read)
             return;
         }
         // Not "#1,5", which is a decimal comma more likely than two operands.
-        if (comma && is_digit(comma[-1]) && is_digit(comma[1])) {
+        if (comma && is_digit(comma[-1]) && is_digit(comma[1]) &&
+            read->operands[read->count - 1]->kind == OPERAND_LITERAL) {
             s->at = comma;
             macro_expected(s, "a # before the number");
         }
