@@ -29,7 +29,7 @@ reference: all ## write docs/instructions.md anew, from the instruction table
 	@$(CC) -Iinclude -Isrc tools/reference.c -o build/reference
 	@build/reference >docs/instructions.md
 
-test-needs: package package-test-needs
+test-needs: package rigs package-test-needs
 
 package-test-needs:
-	@tools/need git groff-base gcc-avr avr-libc gcc-arm-none-eabi
+	@tools/need git groff-base mosquitto gcc-avr avr-libc gcc-arm-none-eabi

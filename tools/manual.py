@@ -83,6 +83,16 @@ def man_verb(verb: Verb) -> list[str]:
     return lines + [".PP", "Example:", ".IP", ".EX", roff(verb.example), ".EE"]
 
 
+def man_statuses() -> list[str]:
+    """The help does not list them, so they come from the manual's table."""
+    page = (ROOT / "docs/command.md").read_text(encoding="utf-8")
+    table = page.split("| Status |")[1].split("\n\n")[0].replace("`", "")
+    lines = [".SH EXIT STATUS"]
+    for status, meaning in re.findall(r"^\| (\d.*) \| (.*) \|", table, re.M):
+        lines += [".TP", f".B {roff(status)}", roff(meaning)]
+    return lines
+
+
 def man_page(mote: str, verbs: list[Verb]) -> str:
     purpose = ask(mote, "--help").split("\n")[0].removeprefix("Mote: ")
     release = ask(mote, "--version").strip()
@@ -95,6 +105,7 @@ def man_page(mote: str, verbs: list[Verb]) -> str:
              ".SH VERBS"]
     for verb in verbs:
         lines += man_verb(verb)
+    lines += man_statuses()
     lines += [".SH FILES",
               ".TP", r"\fIPREFIX\fR/share/mote/firmware",
               "the firmware for each board, and the Arduino library",

@@ -24,9 +24,12 @@ def unpack(folder):
 
 
 def copy_checkout(folder):
-    """Makes a repository of the files as they stand, without any build."""
+    """The files as they stand, without any build."""
     shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(
         ".git", "build", "build-*", "node_modules", "__pycache__"))
+
+
+def make_repository(folder):
     git = ["git", "-c", "user.name=Test", "-c", "user.email=test@invalid",
            "-c", "commit.gpgsign=false"]
     for words in "init -q -b main", "add -A", "commit -qm Mote":

@@ -10,7 +10,8 @@ import unittest
 import zipfile
 from pathlib import Path
 
-from installed import ROOT, VERSION, copy_checkout, package, unpack
+from installed import (ROOT, VERSION, copy_checkout, make_repository, package,
+                       unpack)
 
 
 def files_under(folder):
@@ -111,6 +112,7 @@ class Command(Unpacked):
                            self.prefix / "share/man/man1/mote.1")
         sections = dict(re.findall(r"^   mote (\w+) (.*?)Example:", page,
                                    re.MULTILINE | re.DOTALL))
+        self.assertRegex(page, r"\n +64 +wrong usage\n")
         self.assertIn("run", sections)
         self.assertEqual(list(sections), self.verbs())
         for verb, section in sections.items():
@@ -168,6 +170,7 @@ class Embedder(Unpacked):
 
     def test_fetch_content(self):
         copy_checkout(self.folder / "origin")
+        make_repository(self.folder / "origin")
         log = self.build("-DWAY=FetchContent",
                          f"-DMOTE_URL=file://{self.folder}/origin")
         self.assertEqual(set(re.findall(r"(\w+)\.dir/", log)),
