@@ -117,7 +117,7 @@ static uint32_t serve_links(mote_device *device, uint32_t now_ms)
 static void tell_of_endings(mote_device *device)
 {
     bool ended = false;
-    for (mote_program program = 0; program < MOTE_PROGRAMS; program++) {
+    each_program (program) {
         mote_slot *slot = &device->slots[program];
         if (!device_has(device, program) || slot->flags != 0) {
             continue;

@@ -18,6 +18,11 @@ enum {
     SLOT_RESERVED = 8
 };
 
+// Counts through the numbers that a program can have.
+#define each_program(program)                                                  \
+    for (mote_program program = 0; (program) < (mote_program)MOTE_PROGRAMS;    \
+         (program)++)
+
 static inline mote_device *device_of(void *natives)
 {
     return (void *)((char *)natives - offsetof(mote_device, natives));

@@ -52,7 +52,7 @@ static fleet_board board(void *context)
 // The number of the loaded program that is `index`th, or MOTE_HOST.
 static mote_program nth_program(const mote_device *device, unsigned index)
 {
-    for (mote_program program = 0; program < MOTE_PROGRAMS; program++) {
+    each_program (program) {
         if (device_has(device, program) && index-- == 0) {
             return program;
         }

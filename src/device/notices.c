@@ -148,7 +148,7 @@ void mote_put_status(mote_device *device, mote_link *link)
     mote_link_put_u32(link, device->printed);
     mote_link_put_u32(link, mote_natives_dropped_edges(&device->natives));
     mote_link_put(link, device->boot_status);
-    for (mote_program program = 0; program < MOTE_PROGRAMS; program++) {
+    each_program (program) {
         put_program(device, link, program);
     }
 }

@@ -35,7 +35,7 @@ static uint8_t serve_hello(mote_device *device, mote_link *link)
 static uint8_t serve_natives(mote_device *device, mote_link *link,
                              uint8_t first)
 {
-    for (uint8_t i = 0; i < LINK_NATIVES_AT_ONCE; i++) {
+    for (uint8_t i = 0; i < (uint8_t)LINK_NATIVES_AT_ONCE; i++) {
         const MOTE_ROM char *signature =
             mote_natives_signature(&device->natives, (mote_size)first + i);
         if (signature == NULL) {
@@ -50,7 +50,7 @@ static uint8_t serve_natives(mote_device *device, mote_link *link,
 
 static uint8_t serve_events(mote_device *device, mote_link *link)
 {
-    for (mote_program program = 0; program < MOTE_PROGRAMS; program++) {
+    each_program (program) {
         const char *signature = NULL;
         for (mote_size i = 0;
              device_has(device, program) &&

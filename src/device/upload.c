@@ -16,7 +16,7 @@ enum {
 
 mote_program mote_device_find(const mote_device *device, const char *name)
 {
-    for (mote_program program = 0; program < MOTE_PROGRAMS; program++) {
+    each_program (program) {
         if (device_has(device, program) &&
             text_equal(device->slots[program].name, name)) {
             return program;
@@ -81,7 +81,7 @@ static uint8_t load(mote_device *device, const char *name, uint8_t flags,
 
 static bool has_free_slot(const mote_device *device)
 {
-    for (mote_program program = 0; program < MOTE_PROGRAMS; program++) {
+    each_program (program) {
         if (!device_has(device, program)) {
             return true;
         }
@@ -140,7 +140,7 @@ uint8_t mote_upload_commit(mote_device *device, const char *name, uint8_t flags,
 static void start_held(mote_device *device)
 {
     mote_upload_begin(device, 0);
-    for (mote_program program = 0; program < MOTE_PROGRAMS; program++) {
+    each_program (program) {
         mote_slot *slot = &device->slots[program];
         if ((slot->flags & SLOT_HELD) == 0) {
             continue;

@@ -236,7 +236,8 @@ static inline client_outcome rig_push(rig *rig, client_upload upload)
 // The number of the program that runs this image, or MOTE_HOST.
 static inline mote_program rig_find(const rig *rig, const image *image)
 {
-    for (mote_program program = 0; program < MOTE_PROGRAMS; program++) {
+    for (mote_program program = 0; program < (mote_program)MOTE_PROGRAMS;
+         program++) {
         mote_state state = mote_state_of(rig->device.vm, program);
         mote_info info = {0};
         if (state == MOTE_RUNNING || state == MOTE_IDLE) {
