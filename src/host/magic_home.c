@@ -80,7 +80,10 @@ struct magic_home {
     // What is left of the frame being sent.
     magic_frame frame;
 
-    bool warned, closing, gave_up;
+    // When there was last trouble, and whether any is still old news.
+    uint32_t troubled;
+    bool warned;
+    bool closing, gave_up;
 };
 
 static void enter(magic_home *strip, phase next)
@@ -104,6 +107,7 @@ static void warn_once(magic_home *strip, const char *trouble,
         strip->warn(strip->context, message);
     }
     strip->warned = true;
+    strip->troubled = strip->now;
 }
 
 // ---- The queue -------------------------------------------------------------
@@ -342,7 +346,8 @@ uint32_t magic_home_step(magic_home *strip, uint32_t now_ms)
         flush(strip);
     }
     bool settled = strip->phase == READY && !has_work(strip);
-    if (settled && strip->identified && has_lasted(strip, RECOVERY)) {
+    if (settled && strip->identified && has_lasted(strip, RECOVERY) &&
+        strip->now - strip->troubled >= RECOVERY) {
         strip->warned = strip->kind.unsupported;
     }
     return settled || strip->phase == RESTING ? IDLE_STEP : BUSY_STEP;

@@ -262,14 +262,12 @@ static void a_controller_that_reads_nothing_is_left(void **state)
     magic_home_send(b->strip, on);
     introduce(b);
     expect(b, ON);
-    // Until the system's buffers are full, and then the queue.
-    for (int i = 0; i < 1000 * TRIES && !b->warnings; i++) {
-        magic_home_send(b->strip, color);
-        pass(b, 0);
-    }
+    // The system's buffers fill, and then the queue, until it calls again.
     struct pollfd caller = {.fd = b->listener, .events = POLLIN};
-    for (int i = 0; i < 1000 * TRIES && poll(&caller, 1, 0) == 0; i++) {
-        magic_home_send(b->strip, color);
+    for (int i = 0; i < 100 * TRIES && poll(&caller, 1, 0) == 0; i++) {
+        for (int frames = 0; frames < 100; frames++) {
+            magic_home_send(b->strip, color);
+        }
         pass(b, 1);
     }
     introduce(b);
