@@ -1,7 +1,9 @@
 // Lowers an LED program to one task, whose registers are IR values.
 //
 // A jump goes to the label whose number is in rgl. That is nearly always a
-// constant, which makes the jump direct. All the others share one search.
+// constant, which makes the jump direct. All the others share one search. The
+// machine has no call, so a subroutine returns by such a jump; a short one is
+// copied to where it is called, and there its way back is known.
 
 #include "dialects/led/led.h"
 
@@ -10,10 +12,16 @@
 
 #include <stdlib.h>
 
+// The most instructions in a subroutine that is copied to its callers.
+enum {
+    SHORT_SUBROUTINE = 16
+};
+
 // All the labels of one number.
 typedef struct label {
     uint32_t number;
-    // Where a jump to the number goes.
+    // The first of them, and where a jump to the number goes.
+    const led_instruction *first;
     ir_block *entry;
     // The code just after each of them, and how many have been lowered.
     vec(ir_block *) places;
@@ -32,6 +40,7 @@ typedef struct knowledge {
 typedef struct lowering {
     ir_module *module;
     arena *arena;
+    const led_program *program;
     ir_function *main;
     library *prelude;
     bool writes_memory;
@@ -74,8 +83,8 @@ static void assign(lowering *l, led_register target, ir_value value)
 static void assign_constant(lowering *l, led_register target, uint32_t value)
 {
     assign(l, target, ir_int(l->main, (int32_t)value));
-    // The narrow registers change what they are given, and seldom hold labels.
-    l->known[target] = (knowledge){target >= LED_RGD, value};
+    l->known[target] = (knowledge){
+        target != LED_RCS, target <= LED_RCB ? value & UINT8_MAX : value};
 }
 
 static ir_value value_of(lowering *l, led_register source)
@@ -97,13 +106,14 @@ static label *find_label(const lowering *l, uint32_t number)
     return map_get(&l->labels_by_number, &number, sizeof number);
 }
 
-static void declare_label(lowering *l, uint32_t number)
+static void declare_label(lowering *l, const led_instruction *instruction)
 {
+    uint32_t number = instruction->operands[0];
     label *it = find_label(l, number);
     ir_block *place = ir_block_new(l->main);
     if (!it) {
         it = arena_new(l->arena, label);
-        *it = (label){.number = number, .entry = place};
+        *it = (label){.number = number, .first = instruction, .entry = place};
         map_put(l->arena, &l->labels_by_number, &it->number, sizeof number, it);
         vec_push(l->arena, &l->labels, it);
     } else {
@@ -248,6 +258,7 @@ static void lower_instruction(lowering *l, const led_instruction *it)
     uint32_t a = it->operands[0];
     uint32_t b = it->operands[1];
     bool has_heap = ir_compiler(l->module)->features & MOTE_FEATURE_HEAP;
+    ir_at(f, it->where);
     switch (opcode) {
     case LED_EXIT:
         power_off(l);
@@ -319,11 +330,74 @@ static void lower_instruction(lowering *l, const led_instruction *it)
     }
 }
 
+// ---- Subroutines -----------------------------------------------------------
+
+// Whether this instruction may change a register, other than rgd and rgo.
+static bool changes(const led_instruction *it, uint32_t target)
+{
+    led_opcode opcode = it->form->opcode;
+    return opcode == LED_CLEAR ? it->operands[0] == target
+                               : (opcode == LED_SET || opcode == LED_COPY) &&
+                                     it->operands[1] == target;
+}
+
+// Whether `copy` brings rgl a constant that has stood in a register since
+// `first`.
+static bool fetches_way_back(const lowering *l, const led_instruction *first,
+                             const led_instruction *copy)
+{
+    uint32_t link = copy->operands[0];
+    bool kept = copy->form->opcode == LED_COPY &&
+                copy->operands[1] == LED_RGL && link != LED_RGD &&
+                link != LED_RGO && l->known[link].constant;
+    for (const led_instruction *it = first; kept && it < copy; it++) {
+        kept = !changes(it, link);
+    }
+    return kept;
+}
+
+// If a `goto` here would call a short subroutine, without labels, whose way
+// back is known, returns that one's first instruction.
+static const led_instruction *subroutine_to_copy(const lowering *l)
+{
+    knowledge rgl = l->known[LED_RGL];
+    const label *callee = rgl.constant ? find_label(l, rgl.value) : NULL;
+    // A board without the fused instructions would rather have the room.
+    if (!callee || callee->binding ||
+        !(ir_compiler(l->module)->features & MOTE_FEATURE_FUSED)) {
+        return NULL;
+    }
+    const led_instruction *first = callee->first + 1;
+    const led_instruction *end = l->program->items + l->program->count;
+    for (const led_instruction *it = first;
+         it < end && it - first < SHORT_SUBROUTINE &&
+         it->form->opcode != LED_LABEL;
+         it++) {
+        if (it->form->opcode == LED_GOTO) {
+            return fetches_way_back(l, first, it - 1) ? first : NULL;
+        }
+    }
+    return NULL;
+}
+
+static void lower_in_place(lowering *l, const led_instruction *it)
+{
+    const led_instruction *copied =
+        it->form->opcode == LED_GOTO ? subroutine_to_copy(l) : NULL;
+    if (copied) {
+        for (it = copied; it->form->opcode != LED_GOTO; it++) {
+            lower_instruction(l, it);
+        }
+    }
+    lower_instruction(l, it);
+}
+
 void led_lower(ir_module *module, const led_program *program)
 {
     ir_function *f = ir_function_new(module, "main", 0, 0);
     lowering l = {.module = module,
                   .arena = &ir_compiler(module)->arena,
+                  .program = program,
                   .main = f,
                   .prelude = library_open(module, "led/prelude.mote"),
                   .search = ir_block_new(f),
@@ -335,7 +409,7 @@ void led_lower(ir_module *module, const led_program *program)
     vec_each (it, program) {
         l.writes_memory |= it->form->opcode == LED_WRITE;
         if (it->form->opcode == LED_LABEL) {
-            declare_label(&l, it->operands[0]);
+            declare_label(&l, it);
         }
     }
     if (l.labels.count) {
@@ -343,8 +417,7 @@ void led_lower(ir_module *module, const led_program *program)
     }
 
     vec_each (it, program) {
-        ir_at(f, it->where);
-        lower_instruction(&l, it);
+        lower_in_place(&l, it);
     }
     power_off(&l);
     ir_return(f, IR_NONE);
