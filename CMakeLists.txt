@@ -29,6 +29,14 @@ if(MOTE_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL wasm32)
+  include(cmake/vm.cmake)
+  include(cmake/device.cmake)
+  include(cmake/compiler.cmake)
+  include(web/glue/glue.cmake)
+  return()
+endif()
+
 # Each of these needs those before it. The rest may use them all.
 set(layers vm device compiler command)
 file(GLOB parts CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}/cmake"

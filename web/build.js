@@ -1,0 +1,88 @@
+// Bundles the page and its worker into a folder: node build.js FOLDER
+//
+// The folder also needs mote.wasm, which `make studio` puts there.
+
+import { build } from "esbuild";
+import { copyFile, readdir, readFile, writeFile } from "node:fs/promises";
+import { dirname, join, resolve } from "node:path";
+import { argv, chdir } from "node:process";
+
+const out = resolve(argv[2]);
+chdir(dirname(argv[1]));
+
+// The first one is what a newcomer sees.
+const OWN_EXAMPLES = ["welcome", "breathe", "tune", "reflexes"];
+
+const LANGUAGES = {
+  Mote: ".mote",
+  UziScript: ".uzi",
+  Rhock: ".s",
+  "LED strip VM": ".sasm",
+  Espresso: ".esp",
+  Macro: ".macro",
+};
+
+async function listExamples() {
+  const example = async (group, folder, name) => ({
+    group,
+    name,
+    text: await readFile(join(folder, name), "utf8"),
+  });
+  const shared = (await readdir("../examples")).sort();
+  return Promise.all([
+    ...OWN_EXAMPLES.map((name) => example("Mote", "examples", `${name}.mote`)),
+    ...Object.entries(LANGUAGES).flatMap(([group, ending]) =>
+      shared
+        .filter((name) => name.endsWith(ending))
+        .map((name) => example(group, "../examples", name)),
+    ),
+  ]);
+}
+
+const examples = {
+  name: "examples",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^examples$/ }, ({ path }) => ({
+      path,
+      namespace: "examples",
+    }));
+    bundler.onLoad({ filter: /./, namespace: "examples" }, async () => ({
+      contents: JSON.stringify(await listExamples()),
+      loader: "json",
+    }));
+  },
+};
+
+// The licences of the bundled packages ask to be passed on with them.
+async function collectLicences(inputs) {
+  const packages = inputs.flatMap(
+    (path) => /^node_modules\/(?:@[^/]+\/)?[^/]+\//.exec(path) ?? [],
+  );
+  const texts = [...new Set(packages)].sort().map(async (folder) => {
+    const name = (await readdir(folder)).find((each) => /^licen/i.test(each));
+    const text = await readFile(join(folder, name), "utf8");
+    return `${folder.slice("node_modules/".length, -1)}\n\n${text}`;
+  });
+  const own = `mote\n\n${await readFile("../LICENSE", "utf8")}`;
+  return [own, ...(await Promise.all(texts))].join("\n\n");
+}
+
+const { metafile } = await build({
+  entryPoints: { studio: "src/studio.ts", worker: "src/engine/worker.ts" },
+  outdir: out,
+  bundle: true,
+  format: "esm",
+  target: "es2022",
+  minify: true,
+  legalComments: "none",
+  loader: { ".mote": "text" },
+  plugins: [examples],
+  metafile: true,
+});
+await writeFile(
+  join(out, "licences.txt"),
+  await collectLicences(Object.keys(metafile.inputs)),
+);
+for (const name of ["index.html", "icon.svg"]) {
+  await copyFile(name, join(out, name));
+}

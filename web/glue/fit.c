@@ -1,0 +1,89 @@
+// Builds the page's project for a kind of board, and lists the kinds.
+
+#include "build.h"
+#include "call.h"
+#include "compiler/diagnostics.h"
+#include "dialects/dialect.h"
+
+// Replies with a Catalog.
+EXPORT(const char *, catalog, void)
+{
+    json_open(NULL, '{');
+    json_open("endings", '[');
+    for (const dialect *const *each = dialects; *each; each++) {
+        for (const char *const *ending = (*each)->endings; *ending; ending++) {
+            json_text(NULL, *ending);
+        }
+    }
+    json_close(']');
+    json_open("boards", '[');
+    for (const board_kind *board = board_kinds; board->name; board++) {
+        json_text(NULL, board->name);
+    }
+    json_close(']');
+    json_close('}');
+    return call_reply();
+}
+
+// Reports as errors what the board lacks, given the room that it has.
+static void check_fit(build *made, const board_kind *board, uint32_t room)
+{
+    compiler *c = &made->compiler;
+    uint64_t needed = (uint64_t)made->image->size + made->needs.ram;
+    unsigned missing = made->needs.features & ~board->features;
+    vec_each (each, &made->needs.natives) {
+        if (board_kind_lacks(board, *each)) {
+            report_error(c, (span){0}, "the %s does not have the native '%s'",
+                         board->name, *each);
+        }
+    }
+    if (missing) {
+        report_error(c, (span){0}, "%s",
+                     image_refusal(&c->arena, made->image, MOTE_MISSING_FEATURE,
+                                   missing));
+    } else if (needed > room) {
+        report_error(c, (span){0}, "it is %llu bytes too large for the %s",
+                     (unsigned long long)(needed - room), board->name);
+    }
+}
+
+// Replies with a Fit. `name` is one of the catalog's.
+EXPORT(const char *, fit, const char *name)
+{
+    const board_kind *board = board_kind_named(name);
+    build *made = build_project(board);
+    json_open(NULL, '{');
+    if (made->image) {
+        const image_needs *needs = &made->needs;
+        uint32_t padding = (0 - made->image->size) % board->pointer_size;
+        uint32_t room = board->memory - needs->vm_ram - padding;
+        buffer listing = {0};
+        image_list(call_arena(), made->image, &listing);
+        check_fit(made, board, room);
+        json_number("size", made->image->size);
+        json_number("ram", needs->ram);
+        json_bool("elastic", needs->recurses || needs->has_heap);
+        json_number("room", room);
+        json_text("listing", (const char *)listing.items);
+    }
+    json_problems(&made->compiler);
+    json_close('}');
+    build_free(made);
+    return call_reply();
+}
+
+// Sends the page the image.
+EXPORT(const char *, image, const char *name)
+{
+    build *made = build_project(board_kind_named(name));
+    const char *reply = call_reply();
+    if (made->image) {
+        page_send(made->image->bytes, made->image->size);
+    } else {
+        reply = call_refuse(arena_format(call_arena(),
+                                         "There is no image for the %s: %s",
+                                         name, build_first_error(made)));
+    }
+    build_free(made);
+    return reply;
+}

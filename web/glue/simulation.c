@@ -1,0 +1,289 @@
+// Loads the page's program onto the simulated board, runs it in virtual time,
+// and passes the user's inputs to it.
+
+#include "simulation.h"
+
+#include "call.h"
+#include "client/live_edit.h"
+#include "compiler/diagnostics.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum {
+    MEMORY = 16 << 20, // as under `mote run`
+    // For its heap and stacks. The rest leaves room to check the next edit.
+    SPARE = MEMORY / 2,
+    // What a step costs the simulated processor besides its instructions.
+    STEP_COST = 256,
+    // A button is down for this long at least, so that a program that polls
+    // sees a click, however slowly the board runs.
+    SHORTEST_PRESS_MS = 30,
+    TYPED_LIMIT = 1 << 16
+};
+
+simulation studio;
+
+// The last build that compiled. It may be the one that runs.
+static build *latest;
+
+static uint8_t memory[MEMORY];
+
+static struct button {
+    bool letting_go;
+    uint64_t pressed_ms;
+} buttons[MOTE_PINS];
+
+// Whole lines, of which those before `taken` have been read.
+static struct {
+    uint8_t bytes[TYPED_LIMIT];
+    size_t size, taken;
+} typed;
+
+// ---- What the VM calls -----------------------------------------------------
+
+static void print(void *context, mote_program program, const uint8_t *bytes,
+                  mote_size size)
+{
+    (void)context;
+    (void)program;
+    page_print(bytes, size);
+}
+
+static bool read_line(void *context, const uint8_t **line, mote_size *size)
+{
+    (void)context;
+    *line = typed.bytes + typed.taken;
+    const uint8_t *end = memchr(*line, '\n', typed.size - typed.taken);
+    studio.asking = !end;
+    if (end) {
+        *size = (mote_size)(end - *line);
+        typed.taken += *size + 1;
+    }
+    return end != NULL;
+}
+
+static void note_fault(void *context, const mote_fault *fault)
+{
+    (void)context;
+    mote_size size = 0;
+    const uint8_t *text =
+        fault->error.u >= MOTE_FIRST_OBJECT
+            ? mote_bytes(studio.vm, PROGRAM, fault->error, &size)
+            : NULL;
+    snprintf(studio.thrown, sizeof studio.thrown, "%.*s", text ? (int)size : 0,
+             text ? (const char *)text : "");
+    studio.faulted = true;
+    studio.fault = *fault;
+    if (mote_state_of(studio.vm, PROGRAM) == MOTE_FAULTED) {
+        mote_natives_release(&studio.natives, PROGRAM);
+    }
+}
+
+// ---- Loading ---------------------------------------------------------------
+
+// Frees a build, unless it is still of use.
+static void let_go_of(build *build)
+{
+    if (build != latest && build != studio.running) {
+        build_free(build);
+    }
+}
+
+static void power_on(uint32_t seed)
+{
+    static const mote_host host = {&studio, mote_natives_find, NULL,
+                                   note_fault};
+    build *old = studio.running;
+    studio = (simulation){.vm = mote_init(memory, sizeof memory, &host)};
+    let_go_of(old);
+    sim_board_init(&studio.board, &studio.natives);
+    mote_natives_init(&studio.natives, studio.vm, &studio.board.board, print);
+    studio.natives.seed = seed;
+    studio.natives.input = read_line;
+    memset(buttons, 0, sizeof buttons);
+    typed.size = typed.taken = 0;
+}
+
+EXPORT(const char *, clear, void)
+{
+    build *old = latest;
+    latest = NULL;
+    let_go_of(old);
+    power_on(0);
+    return call_reply();
+}
+
+// Reports an error if the board would refuse it, so that it replaces nothing.
+static bool would_load(build *made)
+{
+    if (!studio.vm) {
+        power_on(0);
+    }
+    const image *image = made->image;
+    uint64_t needed = (uint64_t)made->needs.vm_ram + made->needs.ram;
+    mote_status status = MOTE_NO_ROOM;
+    mote_report report = {.detail = (mote_size)(needed - MEMORY)};
+    if (needed <= MEMORY) {
+        status = mote_check(studio.vm, image->bytes, image->size, &report);
+    }
+    if (status != MOTE_OK) {
+        report_error(&made->compiler, (span){0}, "%s",
+                     image_refusal(call_arena(), image, status, report.detail));
+    }
+    return status == MOTE_OK;
+}
+
+// Replies with a Build.
+EXPORT(const char *, compile, void)
+{
+    build *made = build_project(&(board_kind){.features = MOTE_FEATURES,
+                                              .pointer_size = sizeof(void *),
+                                              .memory = MEMORY});
+    bool good = made->image && would_load(made);
+    json_open(NULL, '{');
+    if (good) {
+        json_number("size", made->image->size);
+    }
+    json_problems(&made->compiler);
+    json_close('}');
+    build *old = good ? latest : made;
+    latest = good ? made : latest;
+    let_go_of(old);
+    return call_reply();
+}
+
+// Unloads the program, and returns a copy of its variables.
+static const mote_cell *unload(void)
+{
+    mote_size count = 0;
+    const mote_cell *cells = mote_variables(studio.vm, PROGRAM, &count);
+    mote_cell *copy = arena_array(call_arena(), mote_cell, count);
+    memcpy(copy, cells, count * sizeof *cells);
+    mote_natives_release(&studio.natives, PROGRAM);
+    mote_unload(studio.vm, PROGRAM);
+    return copy;
+}
+
+EXPORT(const char *, start, bool live, uint32_t seed)
+{
+    live_plan plan = {0};
+    const mote_cell *before = NULL;
+    if (live && studio.running && latest) {
+        plan =
+            live_edit_plan(call_arena(), studio.running->image, latest->image);
+        before = unload();
+    } else {
+        power_on(seed);
+    }
+    if (!latest) {
+        return call_reply();
+    }
+    const image *image = latest->image;
+    mote_report report;
+    mote_status status =
+        mote_load(studio.vm, image->bytes, image->size, SPARE, &report);
+    if (status != MOTE_OK) {
+        power_on(seed);
+        return call_refuse(
+            image_refusal(call_arena(), image, status, report.detail));
+    }
+    build *old = studio.running;
+    studio.running = latest;
+    studio.asking = studio.faulted = false;
+    let_go_of(old);
+    mote_size count = 0;
+    mote_cell *after = mote_variables(studio.vm, PROGRAM, &count);
+    for (uint32_t i = 0; before && i < plan.count; i++) {
+        live_run run = plan.items[i];
+        memcpy(after + run.to, before + run.from, run.count * sizeof *after);
+    }
+    mote_start(studio.vm, PROGRAM);
+    return call_reply();
+}
+
+// ---- Inputs ----------------------------------------------------------------
+
+static void let_go_of_buttons(void)
+{
+    for (uint8_t pin = 0; pin < MOTE_PINS; pin++) {
+        struct button *button = &buttons[pin];
+        if (button->letting_go &&
+            studio.now_ms >= button->pressed_ms + SHORTEST_PRESS_MS) {
+            button->letting_go = false;
+            sim_board_let_go(&studio.board, pin);
+        }
+    }
+}
+
+// A button is wired to whichever level its pin does not rest at.
+EXPORT(const char *, press, uint8_t pin, bool down)
+{
+    if (!studio.vm || pin >= MOTE_PINS) {
+        return call_reply();
+    }
+    if (down) {
+        sim_board_let_go(&studio.board, pin);
+        bool rests_high = sim_pin_level(&studio.board.pins[pin]) != 0;
+        sim_board_drive(&studio.board, pin, rests_high ? 0 : 1);
+        buttons[pin].pressed_ms = studio.now_ms;
+    }
+    buttons[pin].letting_go = !down;
+    return call_reply();
+}
+
+EXPORT(const char *, turn, uint8_t pin, float level)
+{
+    if (studio.vm && pin < MOTE_PINS) {
+        buttons[pin].letting_go = false;
+        sim_board_drive(&studio.board, pin, level);
+    }
+    return call_reply();
+}
+
+// `line` ends in a newline.
+EXPORT(const char *, input, const char *line)
+{
+    size_t size = strlen(line);
+    typed.size -= typed.taken;
+    memmove(typed.bytes, typed.bytes + typed.taken, typed.size);
+    typed.taken = 0;
+    if (size > sizeof typed.bytes - typed.size) {
+        return call_refuse("That is more input than the program can be given.");
+    }
+    memcpy(typed.bytes + typed.size, line, size);
+    typed.size += size;
+    if (studio.running) {
+        mote_wake(studio.vm);
+    }
+    return call_reply();
+}
+
+// ---- Time ------------------------------------------------------------------
+
+// Runs for `ms`, and replies with a Sample unless the program had ended.
+EXPORT(const char *, advance, uint32_t ms)
+{
+    if (!simulation_goes_on()) {
+        return call_reply();
+    }
+    let_go_of_buttons();
+    uint64_t end_ms = studio.now_ms + ms;
+    uint64_t work = 0; // done within this millisecond
+    while (studio.now_ms < end_ms && simulation_goes_on()) {
+        mote_natives_poll(&studio.natives);
+        uint64_t idle_ms =
+            mote_step(studio.vm, (uint32_t)studio.now_ms, SIM_STEP_BUDGET);
+        work += mote_spent(studio.vm) + STEP_COST;
+        if (idle_ms == 0 || mote_natives_pending(&studio.natives)) {
+            studio.now_ms += work / SIM_BUDGET_PER_MS;
+            work %= SIM_BUDGET_PER_MS;
+        } else {
+            uint64_t left_ms = end_ms - studio.now_ms;
+            studio.now_ms += idle_ms < left_ms ? idle_ms : left_ms;
+            work = 0;
+        }
+    }
+    json_sample();
+    return call_reply();
+}

@@ -1,0 +1,13 @@
+// What build.js lets the code import besides code.
+
+declare module "*.css";
+
+declare module "*.mote" {
+  const text: string;
+  export default text;
+}
+
+declare module "examples" {
+  const examples: { group: string; name: string; text: string }[];
+  export default examples;
+}

@@ -1,0 +1,190 @@
+// The panel for a real board. A program reaches the board only by the Push and
+// Save buttons, or while "Push each edit" is ticked for the open project.
+
+import { attempt, button, element, input, messageOf, setText } from "./dom.ts";
+import type { LinkState, RemoteBoard } from "./engine/api.ts";
+import { EngineClient } from "./engine/client.ts";
+import { Link } from "./link.ts";
+import { stemOf } from "./project/project.ts";
+import { ConsoleView } from "./views/console.ts";
+import { VariablesView } from "./views/variables.ts";
+import type { Workspace } from "./workspace.ts";
+
+/** The pause between readings of the variables. */
+const WATCH_MS = 200;
+
+const NO_SERIAL =
+  "This browser has no Web Serial, so it cannot reach a real board. Use " +
+  "Chrome or Edge on a computer, with the studio at localhost or on HTTPS.";
+const INVITATION = "Plug in a board that has Mote's firmware, and connect.";
+
+export class Device {
+  readonly #workspace: Workspace;
+  /** Its own, so that a busy simulation does not hold the link up. */
+  readonly #engine = new EngineClient();
+  readonly #console = new ConsoleView("device-output", (line) => {
+    if (this.#board) {
+      attempt(() => this.#engine.call("linkInput", line));
+    }
+  });
+  readonly #variables = new VariablesView(
+    "device-variables",
+    async (name, value) => {
+      await this.#link?.operate(() =>
+        this.#engine.call("linkAccess", name, value),
+      );
+    },
+    false,
+  );
+  #link?: Link;
+  #board?: RemoteBoard;
+  /** Of the upload under way, from 0 to 1. */
+  #progress?: number;
+
+  constructor(workspace: Workspace) {
+    this.#workspace = workspace;
+    const actions = {
+      connect: () => this.#connect(),
+      push: () => this.#push("fresh"),
+      save: () => this.#push("save"),
+      stop: () => this.#stop(),
+      disconnect: () => this.#link?.close(),
+    };
+    for (const [id, action] of Object.entries(actions)) {
+      button(id).onclick = () => {
+        attempt(action);
+      };
+    }
+    this.#show();
+  }
+
+  projectClosed(): void {
+    input("follow").checked = false;
+  }
+
+  /** The open project has compiled. */
+  projectEdited(): void {
+    if (input("follow").checked) {
+      attempt(() => this.#push("live"));
+    }
+  }
+
+  async #connect(): Promise<void> {
+    // It fails when the user chooses no port.
+    const port = await navigator.serial.requestPort().catch(() => undefined);
+    if (!port) {
+      return;
+    }
+    const link = new Link(port, this.#engine, {
+      heard: (state) => {
+        this.#hear(state);
+      },
+      closed: (why) => {
+        this.#closed(why);
+      },
+    });
+    this.#link = link;
+    this.#console.clear();
+    this.#show();
+    try {
+      await link.open();
+    } catch (error) {
+      this.#closed(undefined);
+      throw error;
+    }
+    button("push").focus();
+    await this.#watch(link);
+  }
+
+  #closed(why: string | undefined): void {
+    this.#console.write(why ? `${why}\n` : "", "fault");
+    this.#link = this.#board = undefined;
+    input("follow").checked = false;
+    this.#show();
+  }
+
+  async #push(how: "fresh" | "save" | "live"): Promise<void> {
+    const { project } = this.#workspace;
+    const name = stemOf(project.main);
+    try {
+      await this.#link?.operate(() =>
+        this.#engine.call(
+          "linkPush",
+          project,
+          name,
+          how === "save",
+          how === "live",
+        ),
+      );
+      const did = { fresh: "Pushed", save: "Saved", live: "Updated" }[how];
+      this.#console.write(`${did} ${name}.\n`, "note");
+    } catch (error) {
+      this.#console.write(`Not pushed: ${messageOf(error)}\n`, "fault");
+    }
+    this.#progress = undefined;
+  }
+
+  async #stop(): Promise<void> {
+    for (const { name } of this.#board?.programs ?? []) {
+      await this.#link?.operate(() => this.#engine.call("linkStop", name));
+    }
+  }
+
+  /** Reads the variables, over and over, until the link closes. */
+  async #watch(link: Link): Promise<void> {
+    while (link === this.#link) {
+      const values = [];
+      for (const variable of this.#board?.variables ?? []) {
+        const value = await link
+          .operate(
+            () => this.#engine.call("linkAccess", variable.name, null),
+            () => this.#engine.call("linkValue"),
+          )
+          .catch(() => undefined);
+        values.push({ ...variable, value: value ?? "…" });
+      }
+      this.#variables.show(values);
+      await new Promise((resolve) => setTimeout(resolve, WATCH_MS));
+    }
+    this.#variables.show([]);
+  }
+
+  #hear({ board, printed, events }: LinkState): void {
+    this.#board = board;
+    this.#console.write(printed, "printed");
+    for (const { warning, fault, progress } of events) {
+      this.#progress = progress ?? this.#progress;
+      this.#console.write(warning ? `${warning}\n` : "", "note");
+      if (fault) {
+        this.#console.write(fault.text, "fault");
+        this.#workspace.markFault(fault.place);
+      }
+    }
+    this.#show();
+  }
+
+  #status(): string {
+    if (!("serial" in navigator)) {
+      return NO_SERIAL;
+    }
+    if (!this.#board) {
+      return this.#link ? "Waiting for the board…" : INVITATION;
+    }
+    const doing =
+      this.#progress === undefined
+        ? this.#board.programs.map(({ name, state }) => `${name}: ${state}.`)
+        : [`Pushing: ${Math.round(this.#progress * 100)}%`];
+    return [`Connected to ${this.#board.name}.`, ...doing].join(" ");
+  }
+
+  #show(): void {
+    setText(element("device-status"), this.#status());
+    button("connect").disabled = !("serial" in navigator);
+    button("connect").hidden = this.#link !== undefined;
+    button("disconnect").hidden = !this.#link;
+    button("save").hidden = !this.#board?.saves;
+    for (const id of ["push", "stop", "follow-label"]) {
+      element(id).hidden = !this.#board;
+    }
+  }
+}

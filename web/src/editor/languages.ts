@@ -1,0 +1,217 @@
+// Colours the six languages. This only paints words: what a program means, and
+// whether it is right, is always the compiler's to say.
+
+import {
+  HighlightStyle,
+  StreamLanguage,
+  type StringStream,
+  syntaxHighlighting,
+} from "@codemirror/language";
+import { tags } from "@lezer/highlight";
+
+/** The first pattern that matches gives the style. */
+type Rules = [pattern: RegExp, style: string | null][];
+
+interface Grammar {
+  lineComment?: string;
+  /** What can span lines, by how it opens: how it closes, and its style. */
+  blocks?: Record<string, [close: string, style: string]>;
+  /** Tried before `rules`, until a line's first word has been read. */
+  lineStart?: Rules;
+  rules: Rules;
+}
+
+function words(list: string, flags = ""): RegExp {
+  return new RegExp(`^(?:${list.replaceAll(" ", "|")})\\b`, flags);
+}
+
+export const MOTE_KEYWORDS =
+  "break by catch const continue else emit error event every export fn for " +
+  "if import in join lock loop native on pause resume return start stop " +
+  "stopped struct task throw try until var wait when while yield";
+
+const NUMBER = /^\d[\w]*(?:\.\d\w*)?/;
+const STRING = /^"(?:[^"\\]|\\.)*"?/;
+const CALL = /^[A-Za-z_][\w.]*(?=\s*\()/;
+const NAME = /^[A-Za-z_]\w*/;
+
+const mote: Grammar = {
+  lineComment: "//",
+  blocks: { "/*": ["*/", "comment"] },
+  rules: [
+    [STRING, "string"],
+    [/^'(?:[^'\\]|\\.)*'/, "string"],
+    [NUMBER, "number"],
+    [words(MOTE_KEYWORDS), "keyword"],
+    [words("int float bool string byte"), "typeName"],
+    [words("true false [A-Z][A-Z0-9_]+"), "atom"],
+    [CALL, "labelName"],
+    [NAME, null],
+  ],
+};
+
+const uzi: Grammar = {
+  blocks: { '"': ['"', "comment"] },
+  rules: [
+    [/^'[^']*'?/, "string"],
+    [NUMBER, "number"],
+    [
+      words(
+        "by do else for forever from func if import pause prim proc repeat " +
+          "resume return running start stop stopped task to until var while " +
+          "yield",
+      ),
+      "keyword",
+    ],
+    [words("[DA]\\d+"), "atom"],
+    [CALL, "labelName"],
+    [NAME, null],
+  ],
+};
+
+const rhock: Grammar = {
+  lineComment: "#",
+  lineStart: [
+    [/^\.\w+/, "typeName"],
+    [/^[^\s#]+:/, "labelName"],
+    [NAME, "keyword"],
+  ],
+  rules: [
+    [/^"[^"]*"?/, "string"],
+    [NUMBER, "number"],
+    [NAME, null],
+  ],
+};
+
+const led: Grammar = {
+  lineComment: "#",
+  lineStart: [[NAME, "keyword"]],
+  rules: [
+    [NUMBER, "number"],
+    [words("rc[srgb] rg[dpiol]"), "atom"],
+    [NAME, null],
+  ],
+};
+
+const espresso: Grammar = {
+  lineComment: "//",
+  blocks: { '"': ['"', "string"], "'": ["'", "string"] },
+  lineStart: [
+    [words("byte boolean address uint int string"), "typeName"],
+    [CALL, "labelName"],
+    [/^[a-z]\w*\b(?!\s*(?:=|<-|\+\+|--))/, "keyword"],
+  ],
+  rules: [
+    [/^\$[\w$]*/, null],
+    [/^(?:#\s*|pin\s+)\d+/, "atom"],
+    [/^[a-f][\da-f]?h\b/i, "number"],
+    [NUMBER, "number"],
+    [/^[a-z]\w*(?=\s*[({:])/, "labelName"],
+    [words("and is not or then to xor"), "keyword"],
+    [
+      words(
+        "changing disabled falling false input null off on open-drain " +
+          "output pull-up rising true",
+      ),
+      "atom",
+    ],
+    [NAME, null],
+  ],
+};
+
+const macro: Grammar = {
+  lineComment: "//",
+  lineStart: [
+    [/^\.\w+/, "typeName"],
+    [/^\w+\$:/, "labelName"],
+    [NAME, "keyword"],
+  ],
+  rules: [
+    [STRING, "string"],
+    [/^\w+\$/, "labelName"],
+    [/^#[\w^.-]+/, "number"],
+    [NUMBER, "number"],
+    [words("bool byte int float date set string object void"), "typeName"],
+    [words("r\\d pc sp ps", "i"), "atom"],
+    [CALL, "labelName"],
+    [NAME, null],
+  ],
+};
+
+interface State {
+  block?: [close: string, style: string];
+  pastFirstWord: boolean;
+}
+
+function matchRules(stream: StringStream, rules: Rules = []) {
+  return rules.find(([pattern]) => stream.match(pattern));
+}
+
+function readToken(grammar: Grammar, stream: StringStream, state: State) {
+  if (stream.sol()) {
+    state.pastFirstWord = false;
+  }
+  state.block ??= Object.entries(grammar.blocks ?? {}).find(([open]) =>
+    stream.match(open),
+  )?.[1];
+  if (state.block) {
+    const [close, style] = state.block;
+    if (stream.skipTo(close) && stream.match(close)) {
+      state.block = undefined;
+    } else {
+      stream.skipToEnd();
+    }
+    return style;
+  }
+  if (stream.eatSpace()) {
+    return null;
+  }
+  if (grammar.lineComment && stream.match(grammar.lineComment)) {
+    stream.skipToEnd();
+    return "comment";
+  }
+  const rule =
+    matchRules(stream, state.pastFirstWord ? [] : grammar.lineStart) ??
+    matchRules(stream, grammar.rules);
+  state.pastFirstWord ||= !stream.current().endsWith(":");
+  if (!rule) {
+    stream.next();
+  }
+  return rule?.[1] ?? null;
+}
+
+const GRAMMARS: Partial<Record<string, Grammar>> = {
+  mote,
+  uzi,
+  rhock,
+  led,
+  espresso,
+  macro,
+};
+
+/** Takes the compiler's name for a dialect. */
+export function languageOf(dialect: string) {
+  const grammar = GRAMMARS[dialect];
+  if (!grammar) {
+    return [];
+  }
+  return StreamLanguage.define<State>({
+    name: dialect,
+    startState: () => ({ pastFirstWord: false }),
+    token: (stream, state) => readToken(grammar, stream, state),
+    languageData: { commentTokens: { line: grammar.lineComment } },
+  });
+}
+
+// The colours are in studio.css, where they follow the theme.
+export const highlighting = syntaxHighlighting(
+  HighlightStyle.define([
+    { tag: tags.keyword, class: "code-keyword" },
+    { tag: tags.typeName, class: "code-type" },
+    { tag: tags.labelName, class: "code-call" },
+    { tag: tags.atom, class: "code-constant" },
+    { tag: tags.number, class: "code-number" },
+    { tag: tags.string, class: "code-string" },
+    { tag: tags.comment, class: "code-comment" },
+  ]),
+);

@@ -1,0 +1,118 @@
+// What the page and the engine say to each other. The C side writes these as
+// JSON, in web/glue/.
+
+/** Both count from 1. A column counts characters. */
+export interface Position {
+  line: number;
+  column: number;
+}
+
+export interface Place {
+  file: string;
+  from: Position;
+  to: Position;
+}
+
+export interface Problem {
+  severity: "error" | "warning" | "note";
+  message: string;
+  /** As the command would write it. Only text has a `place` as well. */
+  where: string;
+  place?: Place;
+}
+
+export interface Catalog {
+  /** Of the files that the dialects take. */
+  endings: string[];
+  boards: string[];
+}
+
+/** A file as the editor shows it: its text, or a binary's listing. */
+export interface Reading {
+  dialect: string;
+  binary: boolean;
+  /** Absent if the file cannot be read. */
+  text?: string;
+  problems: Problem[];
+}
+
+export interface Build {
+  /** The image's size in bytes; absent if it did not compile. */
+  size?: number;
+  problems: Problem[];
+}
+
+/** A build for one kind of board. Its problems say why it does not fit. */
+export interface Fit extends Build {
+  ram?: number;
+  /** Whether it recurses or has a heap, so that `ram` is only its least. */
+  elastic?: boolean;
+  /** What the board has for image and RAM together. */
+  room?: number;
+  listing?: string;
+}
+
+/** A button's state, or a potentiometer's level from 0 to 1. */
+export type Drive = "pressed" | "released" | number;
+
+export interface Outputs {
+  /** Those that the program has used. */
+  pins: Partial<Record<number, { level: number; hz: number }>>;
+  strip: { on: boolean; color: number[]; pattern?: number };
+}
+
+export interface Variable {
+  name: string;
+  type: string;
+  /** As `print` would write it. */
+  value: string;
+  numeric: boolean;
+  writable: boolean;
+}
+
+export interface Sample {
+  seconds: number;
+  pins: Partial<Record<number, number>>;
+  variables: Partial<Record<string, number | null>>;
+}
+
+export interface Fault {
+  /** With its call chain. */
+  text: string;
+  place?: Place;
+}
+
+/** The simulated board now, and what has happened since the last frame. */
+export interface Frame extends Outputs {
+  seconds: number;
+  state: "absent" | "running" | "ended" | "faulted";
+  status: number;
+  /** Whether a task waits for a line of input. */
+  asking: boolean;
+  tasks: { name: string; state: string }[];
+  variables: Variable[];
+  samples: Sample[];
+  printed: string;
+  fault?: Fault;
+}
+
+/** A real board, as it last told of itself. */
+export interface RemoteBoard {
+  name: string;
+  saves: boolean;
+  programs: { name: string; state: string }[];
+  /** Of the program that was pushed, while the board still has it. */
+  variables: Omit<Variable, "value">[];
+}
+
+export interface LinkState {
+  busy: boolean;
+  /** Why the last operation failed. */
+  failure?: string;
+  /** Absent unless it is connected. */
+  board?: RemoteBoard;
+  events: { warning?: string; progress?: number; fault?: Fault }[];
+  printed: string;
+  /** For the serial port. */
+  send: Uint8Array;
+}

@@ -1,0 +1,137 @@
+// The engine: the compiler, the VM and the link client, in a worker.
+
+import type { Project, ProjectFile } from "../project/project.ts";
+import type {
+  Build,
+  Catalog,
+  Drive,
+  Fit,
+  Frame,
+  LinkState,
+  Reading,
+  Sample,
+} from "./api.ts";
+import { Module, Refusal } from "./module.ts";
+
+/** The plot gets a sample this often, in the board's time. */
+const SAMPLE_MS = 10;
+/** The real time that one frame may take. A slow computer slows the board. */
+const FRAME_BUDGET_MS = 12;
+
+function bytesOf({ contents }: ProjectFile): Uint8Array {
+  return typeof contents === "string"
+    ? new TextEncoder().encode(contents)
+    : contents;
+}
+
+function methodsOf(c: Module) {
+  /** The board's time that is asked for and not yet run: less than a sample. */
+  let owedMs = 0;
+
+  const handOver = ({ files, main }: Project) => {
+    for (const file of files) {
+      c.call("add_file", file.name, bytesOf(file), file.name === main);
+    }
+  };
+
+  return {
+    catalog: () => c.call("catalog") as Catalog,
+    read: (file: ProjectFile) =>
+      c.call("read", file.name, bytesOf(file)) as Reading,
+
+    /** A build that succeeds is the one that `start` runs. */
+    compile(project: Project) {
+      handOver(project);
+      return c.call("compile") as Build;
+    },
+    fit(project: Project, board: string) {
+      handOver(project);
+      return c.call("fit", board) as Fit;
+    },
+    image(project: Project, board: string) {
+      handOver(project);
+      c.call("image", board);
+      return c.takeSent();
+    },
+
+    /** Forgets the program and its build. */
+    clear: () => void c.call("clear"),
+    /** A live start keeps the board, its time, and the variables that it can. */
+    start: (live: boolean) => void c.call("start", live, Date.now() >>> 0),
+    advance(ms: number): Frame {
+      const deadline = performance.now() + FRAME_BUDGET_MS;
+      const samples: Sample[] = [];
+      owedMs += ms;
+      while (owedMs >= SAMPLE_MS && performance.now() < deadline) {
+        owedMs -= SAMPLE_MS;
+        c.begin();
+        const sample = c.call("advance", SAMPLE_MS) as Partial<Sample>;
+        if ("seconds" in sample) {
+          samples.push(sample as Sample);
+        }
+      }
+      owedMs %= SAMPLE_MS;
+      c.begin();
+      const frame = c.call("frame") as Frame;
+      return { ...frame, samples, printed: c.takePrinted() };
+    },
+    drive: (pin: number, drive: Drive) =>
+      void (typeof drive === "number"
+        ? c.call("turn", pin, drive)
+        : c.call("press", pin, drive === "pressed")),
+    setVariable: (name: string, value: string) =>
+      void c.call("set_variable", name, value),
+    input: (line: string) => void c.call("input", `${line}\n`),
+
+    linkFeed(bytes: Uint8Array): LinkState {
+      const now = Math.floor(performance.now());
+      const state = c.call("link_feed", bytes, now) as LinkState;
+      return { ...state, printed: c.takePrinted(), send: c.takeSent() };
+    },
+    linkConnect: () => void c.call("link_connect", Date.now() >>> 0),
+    linkPush(project: Project, name: string, save: boolean, live: boolean) {
+      handOver(project);
+      c.call("link_push", name, save, live);
+    },
+    linkStop: (name: string) => void c.call("link_stop", name),
+    linkAccess: (name: string, value: string | null) =>
+      void c.call("link_access", name, value),
+    linkValue: () => c.call("link_value") as string,
+    linkInput: (line: string) => void c.call("link_input", `${line}\n`),
+  };
+}
+
+export type Methods = ReturnType<typeof methodsOf>;
+
+export interface Request {
+  name: keyof Methods;
+  args: unknown[];
+}
+
+/** After "broken", the C code's memory cannot be trusted. */
+export type Answer =
+  { result: unknown } | { refused: string } | { broken: string };
+
+const loaded = Module.load("mote.wasm").then((c) => ({
+  c,
+  methods: methodsOf(c),
+}));
+
+async function answer({ name, args }: Request): Promise<Answer> {
+  try {
+    const { c, methods } = await loaded;
+    c.begin();
+    return {
+      result: (methods[name] as (...args: unknown[]) => unknown)(...args),
+    };
+  } catch (error) {
+    const why = error instanceof Error ? error.message : String(error);
+    return error instanceof Refusal
+      ? { refused: why }
+      : { broken: `The engine had to start again: ${why}` };
+  }
+}
+
+onmessage = async ({ data }: MessageEvent<Request>) => {
+  postMessage(await answer(data));
+};

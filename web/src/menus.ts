@@ -1,0 +1,333 @@
+// The ways in which a project arrives and leaves: examples, the shelf, files
+// and links. Whatever arrives is a project of its own, and replaces nothing.
+
+import examples from "examples";
+import {
+  attempt,
+  button,
+  byId,
+  download,
+  element,
+  input,
+  make,
+  messageOf,
+  notify,
+  onSubmit,
+  select,
+  setText,
+} from "./dom.ts";
+import type { Catalog } from "./engine/api.ts";
+import type { EngineClient } from "./engine/client.ts";
+import {
+  defaultParts,
+  type Project,
+  type ProjectFile,
+  projectOf,
+  readProject,
+  stemOf,
+  writeProject,
+} from "./project/project.ts";
+import { packProject, unpackProject } from "./project/share.ts";
+import {
+  deleteProject,
+  listProjects,
+  loadProject,
+  remember,
+  setting,
+  watchProjects,
+} from "./project/shelf.ts";
+import type { Workspace } from "./workspace.ts";
+
+/** In bytes. It is well above the compiler's limit, which has its own words. */
+const FILE_LIMIT = 32 << 20;
+
+type Opener = (project: Project, id?: string) => Promise<void>;
+
+/** Sets the end of the address, without opening what it names. */
+function setHash(hash: string): void {
+  history.replaceState(null, "", location.pathname + location.search + hash);
+}
+
+export class Menus {
+  readonly #engine: EngineClient;
+  readonly #workspace: Workspace;
+  readonly #open: Opener;
+  readonly #endings: string[];
+  #listedAs = "";
+
+  constructor(
+    engine: EngineClient,
+    catalog: Catalog,
+    workspace: Workspace,
+    open: Opener,
+  ) {
+    this.#engine = engine;
+    this.#workspace = workspace;
+    this.#open = open;
+    this.#endings = catalog.endings;
+    this.#wireExamples();
+    this.#wireShelf();
+    this.#wireNaming();
+    this.#wireFiles();
+    this.#wireDownloads();
+    this.#wireLinks();
+  }
+
+  /** Opens what the address names, or else what was open last. */
+  async openFirst(): Promise<void> {
+    try {
+      if (await this.#openHash()) {
+        return;
+      }
+    } catch (error) {
+      notify(messageOf(error));
+    }
+    await this.#openLast();
+  }
+
+  /** The open project has been saved. */
+  saved(): void {
+    const { id, project } = this.#workspace;
+    if (this.#listedAs !== `${id ?? ""} ${project.main}`) {
+      setHash("");
+      this.#listShelf();
+    }
+  }
+
+  async #openLast(): Promise<void> {
+    const id = setting("open");
+    if (id && listProjects().some((each) => each.id === id)) {
+      try {
+        await this.#openKept(id);
+        return;
+      } catch (error) {
+        notify(messageOf(error));
+      }
+    }
+    await this.#openExample(examples[0]?.name ?? "");
+  }
+
+  async #openHash(): Promise<boolean> {
+    const named = new URLSearchParams(location.hash.slice(1));
+    const packed = named.get("project");
+    const example = named.get("example");
+    if (packed !== null) {
+      await this.#open(await unpackProject(packed));
+      this.#listShelf();
+    } else if (example !== null) {
+      await this.#openExample(example);
+    }
+    return packed !== null || example !== null;
+  }
+
+  async #openExample(name: string): Promise<void> {
+    const example = examples.find((each) => each.name === name);
+    if (!example) {
+      throw new Error(`There is no example ${name}.`);
+    }
+    await this.#open(projectOf({ name, contents: example.text }));
+    this.#listShelf();
+  }
+
+  async #openKept(id: string): Promise<void> {
+    await this.#open(loadProject(id), id);
+    remember("open", id);
+    setHash("");
+    this.#listShelf();
+  }
+
+  async #openAndKeep(project: Project): Promise<void> {
+    await this.#open(project);
+    this.#workspace.save();
+  }
+
+  #wireExamples(): void {
+    const menu = select("examples");
+    for (const label of new Set(examples.map(({ group }) => group))) {
+      const options = examples
+        .filter(({ group }) => group === label)
+        .map(({ name }) => new Option(name, name));
+      menu.append(make("optgroup", { label }, ...options));
+    }
+    menu.onchange = () => {
+      location.hash = `example=${encodeURIComponent(menu.value)}`;
+      menu.value = "";
+    };
+  }
+
+  #listShelf(): void {
+    const { id = "", project } = this.#workspace;
+    const options = listProjects().map(
+      (each) => new Option(each.title, each.id),
+    );
+    const menu = select("projects");
+    menu.replaceChildren(
+      make("option", { value: "", hidden: true }, "My projects"),
+      ...options,
+    );
+    menu.value = id;
+    menu.disabled = options.length === 0;
+    button("delete").hidden = id === "";
+    this.#listedAs = `${id} ${project.main}`;
+  }
+
+  #wireShelf(): void {
+    const workspace = this.#workspace;
+    select("projects").onchange = () => {
+      const id = select("projects").value;
+      select("projects").value = workspace.id ?? "";
+      attempt(() => this.#openKept(id));
+    };
+    button("delete").onclick = () => {
+      const { id, project } = workspace;
+      if (id && confirm(`Delete ${project.main} from this browser?`)) {
+        deleteProject(id);
+        attempt(() => this.#openLast());
+      }
+    };
+    watchProjects((id) => {
+      // Saving from here would undo the other tab's work, so this is now a copy.
+      if (id === null || id === workspace.id) {
+        workspace.id = undefined;
+      }
+      this.#listShelf();
+    });
+  }
+
+  #wireNaming(): void {
+    const dialog = byId("naming", HTMLDialogElement);
+    let create = (file: ProjectFile) => this.#workspace.addFile(file);
+    const ask = (then: typeof create) => () => {
+      create = then;
+      input("name").value = "";
+      dialog.showModal();
+    };
+    button("add-file").onclick = ask(create);
+    button("new").onclick = ask((file) => this.#openAndKeep(projectOf(file)));
+    button("cancel-naming").onclick = () => {
+      dialog.close();
+    };
+    setText(
+      element("endings"),
+      "It is in Mote, unless it ends in .uzi, .s, .sasm, .esp or .macro.",
+    );
+    onSubmit("naming-form", () => {
+      const typed = input("name").value.trim() || "untitled";
+      const known = this.#endings.some((ending) =>
+        typed.toLowerCase().endsWith(ending),
+      );
+      dialog.close();
+      attempt(() =>
+        create({ name: known ? typed : `${typed}.mote`, contents: "" }),
+      );
+    });
+  }
+
+  /** Text is decoded as the compiler decodes it, whatever its encoding. */
+  async #readFile(file: File): Promise<ProjectFile> {
+    const { name } = file;
+    const contents = new Uint8Array(await file.arrayBuffer());
+    const reading = await this.#engine.call("read", { name, contents });
+    if (reading.text === undefined) {
+      const [first] = reading.problems;
+      throw new Error(`${first?.where || name}: ${first?.message ?? ""}`);
+    }
+    return { name, contents: reading.binary ? contents : reading.text };
+  }
+
+  /** Files that come together are one project, so that imports find them. */
+  async #openFiles(chosen: File[]): Promise<void> {
+    const [first] = chosen;
+    const large = chosen.find(({ size }) => size > FILE_LIMIT);
+    if (large) {
+      throw new Error(`${large.name} is too large to be a program.`);
+    }
+    if (first && /\.json$/i.test(first.name)) {
+      await this.#openAndKeep(readProject(await first.text()));
+    } else if (first) {
+      const unique = new Map(chosen.map((file) => [file.name, file])).values();
+      const files = await Promise.all(
+        Array.from(unique, (file) => this.#readFile(file)),
+      );
+      const main = mainOf(files) ?? first.name;
+      await this.#openAndKeep({ files, main, parts: defaultParts() });
+    }
+  }
+
+  #wireFiles(): void {
+    const chooser = input("chooser");
+    button("open").onclick = () => {
+      chooser.click();
+    };
+    chooser.onchange = () => {
+      const chosen = Array.from(chooser.files ?? []);
+      chooser.value = "";
+      attempt(() => this.#openFiles(chosen));
+    };
+    addEventListener("dragover", (event) => {
+      if (event.dataTransfer?.types.includes("Files")) {
+        event.preventDefault();
+      }
+    });
+    addEventListener("drop", (event) => {
+      const dropped = Array.from(event.dataTransfer?.files ?? []);
+      if (dropped.length > 0) {
+        event.preventDefault();
+        attempt(() => this.#openFiles(dropped));
+      }
+    });
+  }
+
+  #wireDownloads(): void {
+    const workspace = this.#workspace;
+    const offer = (id: string, action: (stem: string) => unknown) => {
+      button(id).onclick = () => {
+        element("downloads").hidePopover();
+        attempt(() => action(stemOf(workspace.project.main)));
+      };
+    };
+    offer("download-file", () => {
+      if (workspace.file) {
+        download(workspace.file.name, workspace.file.contents);
+      }
+    });
+    offer("download-project", (stem) => {
+      download(`${stem}.json`, writeProject(workspace.project));
+    });
+    offer("download-image", async (stem) => {
+      const board = select("target").value;
+      const image = await this.#engine.call("image", workspace.project, board);
+      download(`${stem}.mbc`, image);
+    });
+  }
+
+  #wireLinks(): void {
+    addEventListener("hashchange", () => {
+      attempt(() => this.#openHash());
+    });
+    button("share").onclick = () => {
+      attempt(async () => {
+        const link = new URL(location.href);
+        link.hash = `project=${await packProject(this.#workspace.project)}`;
+        input("link").value = link.href;
+        byId("sharing", HTMLDialogElement).showModal();
+        input("link").select();
+      });
+    };
+    // Only a secure page has a clipboard. Elsewhere the link is selected.
+    button("copy").hidden = !isSecureContext;
+    button("copy").onclick = () => {
+      attempt(() => navigator.clipboard.writeText(input("link").value));
+    };
+  }
+}
+
+/** A guess at which file runs: the first that no other mentions. */
+function mainOf(files: ProjectFile[]): string | undefined {
+  const mentions = (file: ProjectFile, name: string) =>
+    file.name !== name &&
+    typeof file.contents === "string" &&
+    file.contents.includes(name);
+  return files.find(({ name }) => !files.some((file) => mentions(file, name)))
+    ?.name;
+}

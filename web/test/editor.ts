@@ -1,0 +1,94 @@
+// The editor, and the six languages.
+
+import assert from "node:assert/strict";
+import { studioTest } from "./harness.ts";
+
+studioTest("an error is underlined where it is", async (studio) => {
+  await studio.type('var count = 0\nprint("😀", cuont)');
+  await studio.shows(".cm-lintRange-error", /^cuont$/);
+  await studio.shows("#problems", /welcome.mote:2:12: .*did you mean 'count'/);
+});
+
+studioTest("the library is offered as one types", async (studio) => {
+  await studio.type("");
+  await studio.page.keyboard.type("pin.tog");
+  await studio.shows(".cm-tooltip-autocomplete", /pin\.toggle\(number: int\)/);
+});
+
+const PROGRAMS = {
+  "sum.mote": "if true { print(40 + 1) }",
+  "sum.uzi": "task main() { serialWrite(52); serialWrite(50); }",
+  "sum.s": "main:\n push 40\n push 3\n add\n call printv\n stop\n",
+  "sum.sasm": "set 40 rgd\nset 4 rgi\nadd\nprint rgo\n",
+  "sum.esp": "x = 40 + 5\nprint x\n",
+  "sum.macro": "iadd #40, #6\ninvokestatic Console.WriteLine(int)\n",
+};
+
+studioTest("a program of each dialect is coloured and runs", async (studio) => {
+  let expected = 41;
+  for (const [name, text] of Object.entries(PROGRAMS)) {
+    await studio.open({ [name]: text });
+    await studio.shows("#output", new RegExp(`^${expected++}\\b`));
+    await studio.shows(".code-keyword", /\w/);
+  }
+});
+
+studioTest("every example compiles", async ({ page }) => {
+  const menu = page.getByLabel("Examples");
+  const names = await menu.locator("optgroup option").allTextContents();
+  assert.equal(await menu.locator("optgroup").count(), 6);
+  for (const name of names) {
+    await menu.selectOption(name);
+    await page.getByRole("button", { name }).waitFor();
+    await page.locator("#verdict", { hasText: /bytes|error/ }).waitFor();
+    assert.equal(await page.locator("#problems").innerText(), "", name);
+  }
+});
+
+studioTest("a question waits for its answer", async (studio) => {
+  await studio.type('print("Name?")\nprint("Hello, {input.line()}")');
+  await studio.page.getByPlaceholder("waiting for your answer").fill("Zoë");
+  await studio.page.keyboard.press("Enter");
+  await studio.shows("#output", /Name\?\nZoë\nHello, Zoë\n/);
+});
+
+studioTest("a dropped binary is listed and runs", async (studio) => {
+  await studio.page.locator(".cm-content").evaluate((target) => {
+    const dataTransfer = new DataTransfer();
+    const bytes = Uint8Array.of(0x09, 0x07, 0x68, 0x69, 0x00);
+    dataTransfer.items.add(new File([bytes], "hello.bin"));
+    target.dispatchEvent(
+      new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }),
+    );
+  });
+  await studio.shows("#output", /^hi/);
+  await studio.shows(".cm-content", /^print 'hi'$/);
+});
+
+studioTest("files are read as the command reads them", async (studio) => {
+  await studio.open({
+    "lamp.mote": Buffer.from(
+      '\ufefffn name() -> string { return "é" }',
+      "utf16le",
+    ),
+    "MAIN.MOTE": 'import "lamp.mote"\r\nprint(lamp.name())\r\n',
+  });
+  await studio.shows("#output", /^é\n/);
+  await studio.open({ "cut.bin": Buffer.of(1, 9) });
+  await studio.shows("#notice-text", /cut.bin: byte 1: the file ends/);
+  await studio.open({ "notes.txt": "hello" });
+  await studio.shows("#notice-text", /notes.txt: its ending/);
+  await studio.shows("#files", /MAIN.MOTE/);
+});
+
+studioTest("an engine that exits is replaced", async (studio) => {
+  // No program is sure to exhaust the compiler, so its exit is staged.
+  await studio.page.workers()[0]?.evaluate(() => {
+    JSON.parse = () => {
+      throw new Error("out of memory");
+    };
+  });
+  await studio.shows("#notice-text", /start again: out of memory/);
+  await studio.click("Run");
+  await studio.shows(".part.led .state", /^on/);
+});

@@ -1,0 +1,180 @@
+// Serves the studio with `mote studio`, and opens it in the system's Chromium.
+// $MOTE is the command, and $CHROMIUM the browser if it is not on the PATH.
+
+import assert from "node:assert/strict";
+import { type ChildProcess, spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { createInterface } from "node:readline";
+import { after, before, test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
+import {
+  type Browser,
+  type BrowserContextOptions,
+  chromium,
+  type Page,
+} from "playwright-core";
+
+const PATIENCE_MS = 30_000;
+
+export const MOTE = process.env.MOTE ?? "../build/mote";
+
+function findChromium(): string {
+  const found =
+    process.env.CHROMIUM ??
+    (process.env.PATH ?? "")
+      .split(delimiter)
+      .map((folder) => join(folder, "chromium"))
+      .find((path) => existsSync(path));
+  assert(found, "chromium is not on the PATH, and CHROMIUM is not set");
+  return found;
+}
+
+/** Waits for a line of a process's output to match. */
+export async function announced(
+  child: ChildProcess,
+  pattern: RegExp,
+): Promise<string> {
+  assert(child.stdout);
+  for await (const line of createInterface(child.stdout)) {
+    const match = pattern.exec(line);
+    if (match) {
+      return match[1] ?? match[0];
+    }
+  }
+  throw new Error(`${child.spawnfile} ended before it said ${pattern.source}`);
+}
+
+export async function stop(child: ChildProcess): Promise<void> {
+  if (child.kill()) {
+    await once(child, "exit");
+  }
+}
+
+/** Reads a value until it passes, and returns it. */
+export async function until<Value>(
+  read: () => Value | Promise<Value>,
+  passes: RegExp | ((value: Value) => boolean),
+): Promise<Value> {
+  const deadline = Date.now() + PATIENCE_MS;
+  for (;;) {
+    const value = await read();
+    if (passes instanceof RegExp ? passes.test(String(value)) : passes(value)) {
+      return value;
+    }
+    assert(Date.now() < deadline, `${String(value)} fails ${String(passes)}`);
+    await sleep(20);
+  }
+}
+
+/** The studio, as a user works it. */
+export class Studio {
+  readonly page: Page;
+
+  constructor(page: Page) {
+    this.page = page;
+  }
+
+  shows(selector: string, pattern: RegExp): Promise<string> {
+    const found = this.page.locator(selector);
+    return until(
+      async () => (await found.allTextContents()).join("|"),
+      pattern,
+    );
+  }
+
+  click(name: string): Promise<void> {
+    return this.page.getByRole("button", { name, exact: true }).click();
+  }
+
+  tab(name: string): Promise<void> {
+    return this.page.getByRole("tab", { name }).click();
+  }
+
+  /** Replaces the text in the editor. */
+  async type(text: string): Promise<void> {
+    await this.page.locator(".cm-content").press("ControlOrMeta+a");
+    await this.page.keyboard.insertText(text);
+  }
+
+  /** Opens files, by name, as one project. */
+  async open(files: Record<string, string | Buffer>): Promise<void> {
+    await this.page.locator("#chooser").setInputFiles(
+      Object.entries(files).map(([name, contents]) => ({
+        name,
+        mimeType: "application/octet-stream",
+        buffer: Buffer.from(contents),
+      })),
+    );
+  }
+
+  field(name: string, table = "#variables") {
+    return this.page.locator(table).getByLabel(`Value of ${name}`);
+  }
+
+  async number(name: string, table?: string): Promise<number> {
+    return Number(await this.field(name, table).inputValue());
+  }
+
+  async seconds(): Promise<number> {
+    return parseFloat(await this.page.locator("#clock").innerText());
+  }
+}
+
+let server: ChildProcess;
+let browser: Browser;
+export let address: string;
+
+before(async () => {
+  server = spawn(MOTE, ["studio", "--port", "0"], {
+    stdio: ["ignore", "pipe", "inherit"],
+  });
+  address = await announced(server, /http:\S+/);
+  browser = await chromium.launch({
+    executablePath: findChromium(),
+    args: ["--disable-gpu", "--disable-quic"],
+  });
+});
+
+after(async () => {
+  await stop(server);
+  await browser.close();
+});
+
+interface Options extends BrowserContextOptions {
+  /** Runs before the studio is loaded. */
+  prepare?: (page: Page) => Promise<unknown>;
+}
+
+/**
+ * A test in a fresh profile. It also fails if the page throws, or asks for
+ * anything from elsewhere.
+ */
+export function studioTest(
+  name: string,
+  body: (studio: Studio) => Promise<void>,
+  { prepare, ...options }: Options = {},
+): void {
+  test(name, async () => {
+    const context = await browser.newContext(options);
+    const complaints: string[] = [];
+    context.setDefaultTimeout(PATIENCE_MS);
+    context.on("weberror", (thrown) => complaints.push(thrown.error().message));
+    context.on("request", (request) => {
+      if (!request.url().replace("blob:", "").startsWith(address)) {
+        complaints.push(`fetched ${request.url()}`);
+      }
+    });
+    try {
+      const studio = new Studio(await context.newPage());
+      await prepare?.(studio.page);
+      await studio.page.goto(address);
+      await studio.shows("#verdict", /bytes/);
+      await body(studio);
+      assert.deepEqual(complaints, []);
+    } finally {
+      await context.close();
+    }
+  });
+}
