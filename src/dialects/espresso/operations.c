@@ -22,6 +22,11 @@ static ir_value constant(const lowering *l, uint32_t number)
     return ir_int(l->function, (int32_t)number);
 }
 
+static bool has_heap(const lowering *l)
+{
+    return l->program->compiler->features & MOTE_FEATURE_HEAP;
+}
+
 ir_value espresso_call(lowering *l, const char *name, const ir_value *args)
 {
     return ir_call(l->function, library_function(l->prelude, name), args);
@@ -297,8 +302,7 @@ static void lower_memory_set(lowering *l)
 {
     ir_value args[2] = {numeric_value_of(l, &l->at->operands[0])};
     args[1] = contents_of(l, &l->at->operands[1]);
-    bool has_heap = l->program->compiler->features & MOTE_FEATURE_HEAP;
-    espresso_call(l, has_heap ? "memory_set" : "memory_set_in_place", args);
+    espresso_call(l, has_heap(l) ? "memory_set" : "memory_set_in_place", args);
 }
 
 // How many i2c_read are sure to run in this transfer, from this one on. A board
@@ -399,9 +403,20 @@ static void lower_store(lowering *l)
     store(l, slot, value, type);
 }
 
+// These do nothing except on an ESP8266 or the like. A board that is too small
+// for a heap has not even natives for them.
+static bool is_for_large_boards(uint8_t opcode)
+{
+    return opcode == OP_DEBUG || opcode == OP_IO_TYPE || opcode == OP_WIFI_AP ||
+           opcode == OP_CONNECT || opcode == OP_DISCONNECT;
+}
+
 void espresso_lower_operation(lowering *l)
 {
     uint8_t opcode = l->at->opcode;
+    if (is_for_large_boards(opcode) && !has_heap(l)) {
+        return;
+    }
     switch (opcode) {
     case OP_DUMP:
         lower_dump(l);
