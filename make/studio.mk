@@ -1,17 +1,19 @@
 # The studio in the browser. Nothing else needs Node.js.
 
-.PHONY: studio studio-tests lint-studio
+.PHONY: studio studio-packages studio-tests lint-studio
 
 STUDIO_PACKAGES := cmake ninja-build clang llvm lld wasi-libc \
                    libclang-rt-dev-wasm32
 NODE_MODULES := web/node_modules/.package-lock.json
 
-studio: $(NODE_MODULES) ## build the browser studio, build/studio/
-	@tools/need $(STUDIO_PACKAGES)
+studio: studio-packages $(NODE_MODULES) ## build the browser studio, build/studio/
 	@$(call configure,build/wasm,--toolchain web/glue/toolchain.cmake)
 	@cmake --build build/wasm -j $(JOBS)
 	@node web/build.js build/studio
 	@cp build/wasm/mote.wasm build/studio/
+
+studio-packages:
+	@tools/need $(STUDIO_PACKAGES)
 
 $(NODE_MODULES): web/package-lock.json
 	@command -v npm >/dev/null || tools/need nodejs npm
@@ -19,9 +21,13 @@ $(NODE_MODULES): web/package-lock.json
 
 test-needs: studio-tests
 
-studio-tests: studio
-	@tools/need chromium
-	@cd web && npm run --silent build-tests
+studio-tests: studio build/firmware/microbit.elf
+	@tools/need chromium qemu-system-arm
+
+lint: lint-studio
+lint-c: studio-packages
+
+build/lint/web/%: TIDY_FLAGS += --target=wasm32-wasi --sysroot=/usr
 
 lint-studio: $(NODE_MODULES)
 	@cd web && npm run --silent lint

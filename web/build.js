@@ -5,7 +5,7 @@
 import { build } from "esbuild";
 import { copyFile, readdir, readFile, writeFile } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
-import { argv, chdir } from "node:process";
+import { argv, chdir, cwd } from "node:process";
 
 const out = resolve(argv[2]);
 chdir(dirname(argv[1]));
@@ -69,6 +69,7 @@ async function collectLicences(inputs) {
 
 const { metafile } = await build({
   entryPoints: { studio: "src/studio.ts", worker: "src/engine/worker.ts" },
+  absWorkingDir: cwd(),
   outdir: out,
   bundle: true,
   format: "esm",

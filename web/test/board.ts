@@ -61,8 +61,7 @@ studioTest("an edit changes the rate and keeps a counter", async (studio) => {
     `var count = 0\ntask tick every ${period} { count += 1 }\nprint("${period}")`;
   await studio.open({ "count.mote": program("1h") });
   await studio.shows("#output", /1h/);
-  await studio.field("count").fill("1000000");
-  await studio.field("count").press("Enter");
+  await studio.set("count", "1000000");
   await studio.type(program("10ms"));
   const count = await until(
     () => studio.number("count"),
@@ -107,8 +106,7 @@ studioTest("a fault marks its line", async (studio) => {
 });
 
 studioTest("a value that does not suit is refused", async (studio) => {
-  await studio.field("presses").fill("many");
-  await studio.field("presses").press("Enter");
+  await studio.set("presses", "many");
   await studio.shows("#notice-text", /many/);
   assert.equal(await studio.number("presses"), 0);
 });

@@ -9,6 +9,7 @@ import { delimiter, join } from "node:path";
 import { createInterface } from "node:readline";
 import { after, before, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
+import { deflateSync } from "node:zlib";
 import {
   type Browser,
   type BrowserContextOptions,
@@ -32,7 +33,7 @@ function findChromium(): string {
 }
 
 /** Waits for a line of a process's output to match. */
-export async function announced(
+async function announced(
   child: ChildProcess,
   pattern: RegExp,
 ): Promise<string> {
@@ -46,7 +47,7 @@ export async function announced(
   throw new Error(`${child.spawnfile} ended before it said ${pattern.source}`);
 }
 
-export async function stop(child: ChildProcess): Promise<void> {
+async function stop(child: ChildProcess): Promise<void> {
   if (child.kill()) {
     await once(child, "exit");
   }
@@ -113,6 +114,11 @@ export class Studio {
     return this.page.locator(table).getByLabel(`Value of ${name}`);
   }
 
+  async set(name: string, value: string, table?: string): Promise<void> {
+    await this.field(name, table).fill(value);
+    await this.field(name, table).press("Enter");
+  }
+
   async number(name: string, table?: string): Promise<number> {
     return Number(await this.field(name, table).inputValue());
   }
@@ -124,7 +130,7 @@ export class Studio {
 
 let server: ChildProcess;
 let browser: Browser;
-export let address: string;
+let address: string;
 
 before(async () => {
   server = spawn(MOTE, ["studio", "--port", "0"], {
@@ -141,6 +147,10 @@ after(async () => {
   await stop(server);
   await browser.close();
 });
+
+export function linkTo(json: string): string {
+  return `${address}#project=${deflateSync(json).toString("base64url")}`;
+}
 
 interface Options extends BrowserContextOptions {
   /** Runs before the studio is loaded. */

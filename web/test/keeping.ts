@@ -4,14 +4,9 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { text } from "node:stream/consumers";
-import { deflateSync } from "node:zlib";
-import { address, MOTE, type Studio, studioTest } from "./harness.ts";
+import { linkTo, MOTE, type Studio, studioTest } from "./harness.ts";
 
 const FIXTURE = readFileSync("test/fixtures/project-1.json", "utf8");
-
-export function linkTo(json: string): string {
-  return `${address}#project=${deflateSync(json).toString("base64url")}`;
-}
 
 function stored({ page }: Studio): Promise<string[]> {
   return page.evaluate(() =>

@@ -75,10 +75,13 @@ function methodsOf(c: Module) {
       const frame = c.call("frame") as Frame;
       return { ...frame, samples, printed: c.takePrinted() };
     },
-    drive: (pin: number, drive: Drive) =>
-      void (typeof drive === "number"
-        ? c.call("turn", pin, drive)
-        : c.call("press", pin, drive === "pressed")),
+    drive(pin: number, drive: Drive) {
+      if (typeof drive === "number") {
+        c.call("turn", pin, drive);
+      } else {
+        c.call("press", pin, drive === "pressed");
+      }
+    },
     setVariable: (name: string, value: string) =>
       void c.call("set_variable", name, value),
     input: (line: string) => void c.call("input", `${line}\n`),

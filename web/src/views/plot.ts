@@ -142,6 +142,8 @@ export class PlotView {
         }),
         axis({
           scale: "lanes",
+          // The right. uPlot's enum for this exists only as a type.
+          // eslint-disable-next-line @typescript-eslint/no-unsafe-enum-assignment
           side: 1,
           size: AXIS_PX,
           grid: { show: false },
