@@ -10,7 +10,8 @@ ROOT = Path(__file__).resolve().parents[2]
 FENCED = re.compile(
     r"(?:^ *<!-- not run: (?P<excuse>[^>]+) -->\n)?"
     r"^ *```(?P<language>\w*)\n(?P<text>(?s:.*?))^ *```\n", re.MULTILINE)
-FILE_COMMENT = re.compile(r" ?(?://|#|;) *([\w./-]+\.\w+)\n")
+# UziScript's comments are in double quotes.
+FILE_COMMENT = re.compile(r' ?(?://|[#;"]) *([\w./-]+\.\w+)"?\n')
 
 
 class Sample(NamedTuple):
