@@ -141,8 +141,8 @@ void mote_collect(mote_vm *vm, vm_program *program)
 
     // The next one is due when as much has been allocated as this one read.
     work += program->heap_top - program->heap;
-    work = work > LEAST_GROWTH ? work : LEAST_GROWTH;
-    program->collect_at = program->heap_top + work;
+    program->collect_at =
+        program->heap_top + (work > LEAST_GROWTH ? work : LEAST_GROWTH);
     mote_charge(vm, work / MOTE_CELL);
 }
 

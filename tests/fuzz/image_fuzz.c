@@ -170,10 +170,11 @@ static void run(mote_vm *vm, mote_program before, mote_program fuzzed,
     mote_start(vm, fuzzed);
     for (uint32_t now = 0; now < STEPS; now++) {
         mote_step(vm, now, BUDGET);
-        // Each task may overrun by a stretch of code, or by a function's body.
+        // Each task may overrun by a stretch of code or a function's body, and
+        // by slow instructions, the last of which may go over all its memory.
         REQUIRE(mote_spent(vm) <=
                 2 * BUDGET + (mote_task_count(vm->programs[fuzzed]) + 4) *
-                                 (32 + 2 * size));
+                                 (32 + 2 * size + 4096 + MEMORY));
         check_records(vm->programs[fuzzed]);
         check_witness(vm, before, now / PERIOD + 1);
         if (after != MOTE_HOST) {
