@@ -1,8 +1,9 @@
-"""Uzi through the command: large programs, limits, and small boards."""
+"""Uzi through the command: large programs, limits, boards and devices."""
 
 import re
 from pathlib import Path
 
+from devices import DeviceTest, until
 from harness import CommandTest
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -43,6 +44,14 @@ class Uzi(CommandTest):
         listing = self.mote("dis", "far.uzb").stdout
         for jump in ("jmp", "jz", "jnz"):
             self.assertIn(f"prim_call {jump} ", listing)
+
+    def test_a_deep_stack_keeps_its_operands(self):
+        for depth in (300, 301, 5000):
+            name = self.write("deep.uza", "".join([
+                f"global base {65 - depth}\ntask t running\n",
+                "read_global base\n", "read_global one\n" * (depth - 1),
+                "prim_call add\n" * (depth - 1), "prim_call serialWrite"]))
+            self.assertEqual(self.output(name), "@")
 
     def test_a_fault_in_bytecode_gives_its_byte(self):
         name = self.write("bad.uzb", "0, 0, 7, 1, 0, 128, 2, 13, 166, 0")
@@ -113,3 +122,22 @@ class Uzi(CommandTest):
             task t() {{ {"".join(f"m.{g}(); dump();" for g in glyphs[2:])} }}
         """)
         self.assertEqual(len(set(self.output(name).splitlines())), 66)
+
+
+class UziOnADevice(DeviceTest):
+    def test_the_host_reaches_globals_by_their_full_names(self):
+        _, target = self.start_device("tcp://127.0.0.1:0")
+        self.to = ["--to", target]
+        name = self.write("dim.uzi", """
+            import motor from 'DCMotor.uzi' { enablePin = D5; }
+            var speed = 25;
+            var seen;
+            task drive() running 100/s {
+              motor.forward(speed);
+              seen = read(D9);
+            }""")
+        self.mote("push", name)
+        self.assertEqual(self.get(name, "motor.enablePin"), "5")
+        self.mote("set", name, "speed", "50")
+        self.mote("set", name, "motor.enablePin", "9")
+        until(lambda: self.get(name, "seen") == "0.5")

@@ -148,6 +148,7 @@ static void trace_script(arena *arena, const uzi_program *program,
         flow->is_target[i] = flow->computes_jumps;
     }
     measure_depths(arena, program, script, flow);
+    flow->dynamic |= flow->deepest > UZI_STATIC_DEPTH_LIMIT;
     for (uint32_t i = 0; i < places; i++) {
         flow->depths[i] = flow->dynamic ? 0 : flow->depths[i];
         if (i < script->code.count && flow->depths[i] != UZI_UNREACHED &&

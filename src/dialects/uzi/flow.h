@@ -8,13 +8,18 @@
 
 #define UZI_UNREACHED UINT32_MAX
 
+// Keeping more operands than this in registers would make compiling quadratic.
+enum {
+    UZI_STATIC_DEPTH_LIMIT = 300
+};
+
 typedef struct uzi_flow {
     // Whether it can run at all; as a coroutine; and by being started.
     bool reached, scheduled, started;
     // It has a jump that may go to any of its instructions.
     bool computes_jumps;
-    // Its stack's depth depends on the way taken. `depths` then says only that
-    // everything is reached.
+    // Its stack's depth depends on the way taken, or is past the limit.
+    // `depths` then says only that everything is reached.
     bool dynamic;
     // It changes nothing but its own slots, and never waits.
     bool only_looks;

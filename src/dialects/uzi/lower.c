@@ -79,11 +79,22 @@ static void provide_array(uzi_lowering *l, const char *name, uint32_t cells)
                          ir_array(l->module, IR_CELLS, cells));
 }
 
+// For each task, in cells. A script that is known to go deep gets its room.
+static uint32_t stack_size(const uzi_lowering *l, bool has_heap)
+{
+    uint32_t size = has_heap ? STACK_SIZE : SMALL_STACK_SIZE;
+    for (uint32_t i = 0; i < l->program->scripts.count; i++) {
+        const uzi_flow *flow = &l->flows[i];
+        size = flow->dynamic && flow->deepest > size ? flow->deepest : size;
+    }
+    return size;
+}
+
 static void configure_memory(uzi_lowering *l)
 {
     bool has_heap = ir_compiler(l->module)->features & MOTE_FEATURE_HEAP;
     if (l->keeps_stacks) {
-        uint32_t size = 1 + (has_heap ? STACK_SIZE : SMALL_STACK_SIZE);
+        uint32_t size = 1 + stack_size(l, has_heap);
         ir_global_set(library_global(open_part(l, UZI_PRELUDE), "stack_size"),
                       size);
         provide_array(l, "stacks", size * l->task_count);
