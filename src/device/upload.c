@@ -240,7 +240,8 @@ static uint8_t serve_data(mote_device *device, const link_request *request)
 {
     mote_size offset = link_size(request->args);
     mote_size size = request->size - 4;
-    if (offset > device->received || size > device->staged_size - offset) {
+    if (device->staged == NULL || offset > device->received ||
+        size > device->staged_size - offset) {
         return LINK_BAD_REQUEST;
     }
     bytes_copy(device->staged + offset, request->args + 4, size);
