@@ -10,10 +10,11 @@
 
 enum {
     CALL_OUT_COST = 16, // of the budget
-    // How far natives and slow instructions may overrun the budget before the
-    // host gets a turn in the middle of straight code. It is enough that the
-    // pieces of a printed line stay together.
-    OVERDRAFT = MOTE_SMALL ? 256 : 4096,
+    // The host gets a turn in the middle of straight code only after a call
+    // that cost this much, or when the budget is overrun by that much. So the
+    // pieces of a printed line stay together, whatever other programs print.
+    SLOW_CALL = 1024,
+    OVERDRAFT = MOTE_SMALL ? 2048 : 65536,
     ZEROING_STRIDE = 256 // bytes of stack made ready at a time
 };
 
@@ -414,8 +415,8 @@ dispatch:
         vm->task->frame = mote_offset_of(program, frame);                      \
         vm->budget = budget - CALL_OUT_COST; \
         outcome = (call);                                                      \
-        budget = vm->budget;                                                   \
-        FAIL_IF(outcome || vm->turn_over || budget < -OVERDRAFT, interrupted);                        \
+        FAIL_IF(outcome || vm->turn_over || vm->budget < 0, interrupted); \
+        budget = vm->budget; \
         pc = next;                                                             \
         DISPATCH();                                                            \
     } while (0)
@@ -461,21 +462,20 @@ stack_overflow:
     outcome = MOTE_STACK_OVERFLOW;
     goto throw_error;
 
+throw_error:
+    vm->budget = budget;
 interrupted:
     if (vm->turn_over || outcome == OUTCOME_SLEEP) {
         return false;
     }
-    if (outcome == MOTE_DONE) {
-        return true;
+    if (outcome != MOTE_DONE) {
+        vm->task->pc = (mote_size)(pc - code);
+        vm->task->frame = mote_offset_of(program, frame);
+        if (outcome == OUTCOME_RETRY || !mote_throw(vm, outcome)) {
+            return false;
+        }
     }
-throw_error:
-    vm->task->pc = (mote_size)(pc - code);
-    vm->task->frame = mote_offset_of(program, frame);
-    vm->budget = budget;
-    if (outcome == OUTCOME_RETRY || !mote_throw(vm, outcome)) {
-        return false;
-    }
-    if (budget < -OVERDRAFT) {
+    if (vm->budget < (budget - vm->budget < SLOW_CALL ? -OVERDRAFT : 0)) {
         return true;
     }
     goto resume;

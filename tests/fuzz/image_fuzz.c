@@ -96,7 +96,8 @@ static void on_event(void *context, const mote_event *event)
 
 static void check_task(const vm_program *program, const vm_task *task)
 {
-    REQUIRE(task->pc < program->field[MOTE_FIELD_CODE_SIZE]);
+    REQUIRE(task->pc < program->field[MOTE_FIELD_CODE_SIZE] ||
+            program->state == MOTE_EXITED);
     REQUIRE(task->frame >= task->stack && task->frame <= task->stack_zeroed);
     REQUIRE(task->stack_zeroed <= task->stack_end);
     REQUIRE(task->queue_used <= task->queue_size);
@@ -174,7 +175,7 @@ static void run(mote_vm *vm, mote_program before, mote_program fuzzed,
         // by slow instructions, the last of which may go over all its memory.
         REQUIRE(mote_spent(vm) <=
                 2 * BUDGET + (mote_task_count(vm->programs[fuzzed]) + 4) *
-                                 (32 + 2 * size + 4096 + MEMORY));
+                                 (32 + 2 * size + 65536 + MEMORY));
         check_records(vm->programs[fuzzed]);
         check_witness(vm, before, now / PERIOD + 1);
         if (after != MOTE_HOST) {

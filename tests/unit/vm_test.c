@@ -252,6 +252,22 @@ slow_straight_code_returns_to_the_host_but_not_to_others(void **state)
     assert_string_equal(t.notes, "1 2");
 }
 
+static void quick_natives_in_a_row_are_not_parted(void **state)
+{
+    (void)state;
+    const char *line = "loop { note(1); note(2); note(3); note(4) }";
+    start(line);
+    start(line);
+    for (mote_size budget = 0; budget < 300; budget++) {
+        t.notes[0] = 0;
+        mote_step(t.vm, 0, budget);
+        for (size_t i = 0; i < strlen(t.notes); i += 2) {
+            assert_int_equal(t.notes[i], '1' + i / 2 % 4);
+        }
+        assert_int_equal(strlen(t.notes) % 8, 7);
+    }
+}
+
 static void ten_million_allocations_fit_in_4_kb(void **state)
 {
     (void)state;
@@ -542,6 +558,7 @@ int main(void)
         TEST(a_step_says_when_there_is_work),
         TEST(no_program_keeps_the_processor),
         TEST(slow_straight_code_returns_to_the_host_but_not_to_others),
+        TEST(quick_natives_in_a_row_are_not_parted),
         TEST(ten_million_allocations_fit_in_4_kb),
         TEST(a_period_holds_for_60_days_across_both_wraps),
         TEST(the_host_sees_and_sets_what_a_busy_loop_uses),
