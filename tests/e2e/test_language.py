@@ -1,34 +1,18 @@
 """The parts of the Mote language that need pins, other programs or C."""
 
-import os
 import subprocess
 import sys
-import tempfile
-import unittest
 from pathlib import Path
 
-MOTE = os.environ["MOTE"]
+from harness import MOTE, CommandTest
+
 ROOT = Path(__file__).resolve().parents[2]
 
 
-class Language(unittest.TestCase):
-    def setUp(self):
-        folder = tempfile.TemporaryDirectory()
-        self.addCleanup(folder.cleanup)
-        self.folder = Path(folder.name)
-
-    def write(self, name, text):
-        path = self.folder / name
-        path.write_text(text, encoding="utf-8")
-        return path
-
-    def run_mote(self, *arguments):
-        return subprocess.run([MOTE, "run", "--fast", *arguments], timeout=60,
-                              capture_output=True, encoding="utf-8")
-
+class Language(CommandTest):
     def output(self, *arguments):
-        run = self.run_mote(*arguments)
-        self.assertEqual((run.returncode, run.stderr), (0, ""))
+        run = self.mote("run", "--fast", *arguments)
+        self.assertEqual(run.stderr, "")
         return run.stdout.splitlines()
 
     def test_handlers_see_their_edges(self):
@@ -57,17 +41,18 @@ class Language(unittest.TestCase):
     def test_a_fault_names_each_file_and_line(self):
         self.write("motor.mote",
                    "fn ratio(n: int) -> int {\n    return 1 / n\n}\n")
-        run = self.run_mote(self.write(
+        run = self.mote("run", self.write(
             "robot.mote",
             'import "motor.mote"\nfn drive() {\n    print(motor.ratio(0))\n}\n'
-            "task t {\n    drive()\n}\n"))
-        self.assertEqual(run.returncode, 70)
+            "task t {\n    drive()\n}\n"), status=70)
         self.assertRegex(
             run.stderr, r"(?s)motor\.mote:2:.*DivideByZero.*robot\.mote:3:"
                         r".*robot\.mote:6:")
 
     def test_the_examples_run(self):
-        examples = sorted((ROOT / "examples").glob("*.mote"))
+        # One with a native of its own needs a host of its own.
+        examples = [path for path in sorted(ROOT.glob("examples/*.mote"))
+                    if b"native fn" not in path.read_bytes()]
         self.assertTrue(examples)
         inputs = self.write("in", "100 pin 2 0\n200 pin 2 1\n")
         for example in examples:
@@ -80,7 +65,3 @@ class Language(unittest.TestCase):
             [sys.executable, ROOT / "tests/differential/compare.py", MOTE],
             capture_output=True, text=True, timeout=600)
         self.assertEqual(run.returncode, 0, run.stdout + run.stderr)
-
-
-if __name__ == "__main__":
-    unittest.main()
