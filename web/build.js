@@ -22,10 +22,17 @@ const LANGUAGES = {
   Macro: ".macro",
 };
 
+// The pins on which an example wants LEDs, beside the usual ones.
+const MORE_LEDS = { "crossing.uzi": [12], "thermostat.mote": [7] };
+
+// These run only in a host that supplies their natives.
+const NEEDS_HOST = ["beep.mote", "tally.macro"];
+
 async function listExamples() {
   const example = async (group, folder, name) => ({
     group,
     name,
+    leds: MORE_LEDS[name] ?? [],
     text: await readFile(join(folder, name), "utf8"),
   });
   const shared = (await readdir("../examples")).sort();
@@ -33,7 +40,7 @@ async function listExamples() {
     ...OWN_EXAMPLES.map((name) => example("Mote", "examples", `${name}.mote`)),
     ...Object.entries(LANGUAGES).flatMap(([group, ending]) =>
       shared
-        .filter((name) => name.endsWith(ending))
+        .filter((name) => name.endsWith(ending) && !NEEDS_HOST.includes(name))
         .map((name) => example(group, "../examples", name)),
     ),
   ]);

@@ -8,6 +8,11 @@ declare module "*.mote" {
 }
 
 declare module "examples" {
-  const examples: { group: string; name: string; text: string }[];
+  const examples: {
+    group: string;
+    name: string;
+    leds: number[];
+    text: string;
+  }[];
   export default examples;
 }

@@ -183,7 +183,13 @@ export class Device {
     button("connect").hidden = this.#link !== undefined;
     button("disconnect").hidden = !this.#link;
     button("save").hidden = !this.#board?.saves;
-    for (const id of ["push", "stop", "follow-label"]) {
+    for (const id of [
+      "push",
+      "stop",
+      "follow-label",
+      "device-heading",
+      "device-variables",
+    ]) {
       element(id).hidden = !this.#board;
     }
   }

@@ -125,7 +125,11 @@ export class Menus {
     if (!example) {
       throw new Error(`There is no example ${name}.`);
     }
-    await this.#open(projectOf({ name, contents: example.text }));
+    const project = projectOf({ name, contents: example.text });
+    const leds = example.leds.map((pin) => ({ kind: "led" as const, pin }));
+    const after = project.parts.findIndex(({ kind }) => kind !== "led");
+    project.parts.splice(after, 0, ...leds);
+    await this.#open(project);
     this.#listShelf();
   }
 

@@ -87,6 +87,7 @@ export class Simulation {
   async open(parts: Part[]): Promise<void> {
     this.#forgetRun();
     this.#board.mount(parts);
+    this.#variables.forgetChoices();
     await this.#engine.call("clear");
   }
 
@@ -104,17 +105,21 @@ export class Simulation {
       await this.#restart();
       return;
     }
-    this.#run++;
+    this.#forgetProgram();
     await this.#engine.call("start", true);
   }
 
-  #forgetRun(): void {
+  #forgetProgram(): void {
     this.#run++;
+    this.#console.clear();
+    this.#listener.faulted(undefined);
+  }
+
+  #forgetRun(): void {
+    this.#forgetProgram();
     this.#state = "absent";
     this.#paused = false;
-    this.#console.clear();
     this.#plot.clear();
-    this.#listener.faulted(undefined);
   }
 
   #requestFrame(): void {

@@ -23,6 +23,15 @@ studioTest("the inputs work by mouse and by keyboard", async (studio) => {
   await studio.page.locator("wokwi-potentiometer input").press("End");
   await studio.shows(".part.led .state", /\|on/);
   await studio.shows(".part.servo .state", /180°/);
+
+  // Drags the knob round to point left.
+  const knob = await studio.page.locator("#knob").boundingBox();
+  assert(knob);
+  const y = knob.y + knob.height / 2;
+  await studio.page.mouse.move(knob.x + knob.width / 2, knob.y + 8);
+  await studio.page.mouse.down();
+  await studio.page.mouse.move(knob.x + 8, y);
+  await studio.shows(".part.potentiometer .state", /^1[5-9]%/);
 });
 
 studioTest(

@@ -13,6 +13,9 @@ studioTest("the library is offered as one types", async (studio) => {
   await studio.type("");
   await studio.page.keyboard.type("pin.tog");
   await studio.shows(".cm-tooltip-autocomplete", /pin\.toggle\(number: int\)/);
+  await studio.shows("#problems", /pin\.tog/);
+  await studio.page.getByRole("option", { name: "pin.toggle" }).click();
+  await studio.shows(".cm-content", /^pin\.toggle$/);
 });
 
 const PROGRAMS = {
@@ -45,11 +48,14 @@ studioTest("every example compiles", async ({ page }) => {
   }
 });
 
-studioTest("a question waits for its answer", async (studio) => {
-  await studio.type('print("Name?")\nprint("Hello, {input.line()}")');
+studioTest("a Macro question waits for its answer", async (studio) => {
+  await studio.page.getByLabel("Examples").selectOption("survey.macro");
   await studio.page.getByPlaceholder("waiting for your answer").fill("Zoë");
   await studio.page.keyboard.press("Enter");
-  await studio.shows("#output", /Name\?\nZoë\nHello, Zoë\n/);
+  await studio.shows(
+    "#output",
+    /^How old are you\?\nZoë\nPlease give a number/,
+  );
 });
 
 studioTest("a dropped binary is listed and runs", async (studio) => {

@@ -55,6 +55,9 @@ const common = [
   bracketMatching(),
   closeBrackets(),
   indentUnit.of("    "),
+  EditorView.lineWrapping,
+  // Leaves room for the list of problems, which may be about to appear.
+  EditorView.scrollMargins.of(() => ({ bottom: 60 })),
   EditorView.contentAttributes.of({
     "aria-label": "Program. Press Escape and then Tab to leave the editor.",
   }),

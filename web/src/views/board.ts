@@ -11,6 +11,12 @@ import {
 import { PART_TYPES, type PartView } from "./parts.ts";
 import { Speaker } from "./speaker.ts";
 
+/** The parts are scaled to fill one row, within these bounds. */
+const ZOOM = { least: 0.62, most: 1.45 };
+/** In pixels, before scaling: an average part, and the room around them all. */
+const PART_WIDTH = 106;
+const MARGIN = 90;
+
 interface Listener {
   /** The parts have been changed in place. */
   rewired(): void;
@@ -48,6 +54,9 @@ export class BoardView {
       sound.ariaPressed = String(on);
       this.#speaker[on ? "switchOn" : "switchOff"]();
     };
+    new ResizeObserver(() => {
+      this.#scale();
+    }).observe(document.body);
     // Frames stop in a hidden tab, and would leave a note sounding.
     document.addEventListener("visibilitychange", () => {
       this.#speaker.play(0);
@@ -64,6 +73,7 @@ export class BoardView {
     this.#mounted = [];
     element("parts").replaceChildren(...parts.map((part) => this.#card(part)));
     select("add-part").disabled = parts.length >= PART_LIMIT;
+    this.#scale();
     this.driveInputs();
   }
 
@@ -85,6 +95,16 @@ export class BoardView {
       }
     }
     this.#speaker.play(hz);
+  }
+
+  #scale(): void {
+    const inRow = this.#parts.filter(({ kind }) => kind !== "strip").length;
+    const wanted = Math.max(inRow, 6) * PART_WIDTH + MARGIN;
+    const zoom = element("board").clientWidth / wanted;
+    element("parts").style.setProperty(
+      "--zoom",
+      String(Math.min(Math.max(zoom, ZOOM.least), ZOOM.most)),
+    );
   }
 
   #freePin(): number {

@@ -45,6 +45,8 @@ export class PlotView {
   #chart?: uPlot;
   /** What the chart was built for. */
   #shape = "";
+  /** Which samples it shows. */
+  #drawn?: Sample[];
 
   clear(): void {
     this.#samples = [];
@@ -68,13 +70,18 @@ export class PlotView {
       return;
     }
     this.#traces = traces;
-    const shape = JSON.stringify([width, height, this.#pins, traces]);
+    const theme = document.documentElement.className;
+    const shape = JSON.stringify([width, height, theme, this.#pins, traces]);
     if (shape !== this.#shape) {
       this.#shape = shape;
+      this.#drawn = undefined;
       this.#chart?.destroy();
       this.#chart = new uPlot(this.#options(width, height), [[]], this.#holder);
     }
-    this.#chart?.setData(this.#data());
+    if (this.#drawn !== this.#samples) {
+      this.#drawn = this.#samples;
+      this.#chart?.setData(this.#data());
+    }
   }
 
   #data(): uPlot.AlignedData {
@@ -108,7 +115,7 @@ export class PlotView {
     return {
       width,
       height,
-      padding: [10, 16, 0, 0],
+      padding: [10, 16, 0, traces.length ? 0 : 24],
       legend: { show: false },
       cursor: { show: false },
       scales: {
@@ -135,6 +142,7 @@ export class PlotView {
           values: (_chart, ticks) => ticks.map((tick) => `${tick} s`),
         }),
         axis({
+          show: traces.length > 0,
           size: AXIS_PX,
           space: 28,
           filter: aboveLanes,
@@ -147,6 +155,7 @@ export class PlotView {
           side: 1,
           size: AXIS_PX,
           grid: { show: false },
+          show: pins.length > 0,
           splits: () => pins.map((_pin, lane) => lane + LANE_FILL / 2),
           values: () => pins.map((pin) => `pin ${pin}`),
         }),

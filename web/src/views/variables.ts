@@ -4,10 +4,13 @@ import { attempt, element, make, setText } from "../dom.ts";
 import type { Variable } from "../engine/api.ts";
 import { SERIES_COLOURS, type Trace } from "./plot.ts";
 
-const PLOTTED_AT_FIRST = 2;
+/** The first few variables that change are plotted unasked. */
+const PLOTTED_UNASKED = 3;
 
 interface Row {
   field: HTMLInputElement;
+  /** Present if it can be plotted. */
+  box?: HTMLInputElement;
   /** Whether the field holds what the user typed, and must be left alone. */
   typed: boolean;
 }
@@ -18,7 +21,7 @@ export class VariablesView {
   readonly #holder: HTMLElement;
   readonly #set: Setter;
   readonly #plots: boolean;
-  /** The user's choices of what to plot, which outlast an edit. */
+  /** What to plot and what not, which outlasts an edit. */
   readonly #choices = new Map<string, boolean>();
   #numeric: string[] = [];
   #rows: Row[] = [];
@@ -32,8 +35,13 @@ export class VariablesView {
 
   get traces(): Trace[] {
     return this.#numeric.flatMap((name, index): Trace[] =>
-      this.#isPlotted(name) ? [[name, index % SERIES_COLOURS]] : [],
+      this.#choices.get(name) ? [[name, index % SERIES_COLOURS]] : [],
     );
+  }
+
+  forgetChoices(): void {
+    this.#choices.clear();
+    this.#shape = undefined;
   }
 
   show(variables: Variable[]): void {
@@ -42,9 +50,12 @@ export class VariablesView {
       this.#shape = shape;
       this.#build(variables);
     }
-    variables.forEach(({ value }, index) => {
+    variables.forEach(({ name, value }, index) => {
       const row = this.#rows[index];
       if (row && !row.typed && row.field.value !== value) {
+        if (row.box && row.field.value !== "") {
+          this.#offerToPlot(name, row.box);
+        }
         row.field.value = value;
         if (row.field === document.activeElement) {
           row.field.select();
@@ -53,10 +64,11 @@ export class VariablesView {
     });
   }
 
-  #isPlotted(name: string): boolean {
-    return (
-      this.#choices.get(name) ?? this.#numeric.indexOf(name) < PLOTTED_AT_FIRST
-    );
+  #offerToPlot(name: string, box: HTMLInputElement): void {
+    if (!this.#choices.has(name) && this.traces.length < PLOTTED_UNASKED) {
+      this.#choices.set(name, true);
+      box.checked = true;
+    }
   }
 
   #build(variables: Variable[]): void {
@@ -70,15 +82,15 @@ export class VariablesView {
     }
   }
 
-  #plotSwitch(name: string): HTMLElement {
+  #plotSwitch(name: string): HTMLInputElement | undefined {
     const index = this.#numeric.indexOf(name);
     if (index < 0 || !this.#plots) {
-      return make("span");
+      return undefined;
     }
     const box = make("input", {
       type: "checkbox",
       ariaLabel: `Plot ${name}`,
-      checked: this.#isPlotted(name),
+      checked: this.#choices.get(name) ?? false,
       onchange: () => this.#choices.set(name, box.checked),
     });
     box.style.accentColor = `var(--series-${index % SERIES_COLOURS})`;
@@ -91,7 +103,7 @@ export class VariablesView {
       readOnly: !writable,
       spellcheck: false,
     });
-    const row = { field, typed: false };
+    const row = { field, box: this.#plotSwitch(name), typed: false };
     this.#rows.push(row);
     field.onfocus = () => {
       field.select();
@@ -107,7 +119,7 @@ export class VariablesView {
     return make(
       "div",
       { className: "row" },
-      this.#plotSwitch(name),
+      row.box ?? make("span"),
       make("span", { className: "name", title: name }, name),
       field,
     );
