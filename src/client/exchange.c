@@ -68,7 +68,9 @@ static void seal(client *client)
 
 static uint32_t first_wait(const client *client)
 {
-    return 3 * client->round_trip_ms + 20;
+    // However late the replies, a repeat must come in time to renew the lease.
+    uint32_t wait_ms = 3 * client->round_trip_ms + 20;
+    return wait_ms < LINK_LEASE_MS / 3 ? wait_ms : LINK_LEASE_MS / 3;
 }
 
 static void transmit(client *client)

@@ -8,6 +8,7 @@
 #if MOTE_FLEET
 
 enum {
+    LISTENER_GRACE_MS = 1000,
     FIRST_BACK_OFF_MS = 250,
     LAST_BACK_OFF_MS = 32000,
     // A connection must last this long for the back-off to start afresh.
@@ -112,15 +113,21 @@ static void send_byte(void *context, uint8_t byte)
     fleet->message[fleet->size++] = byte;
 }
 
-// How readily a session gives way. One that has shown the key is kept longest.
+// How readily a session gives way: first one that is unused, then one that has
+// not lately shown the key, and then the one that has been silent longest. A
+// listener speaks only now and then, and is allowed for that.
 static uint64_t staleness(const mote_fleet *fleet,
                           const mote_fleet_session *session)
 {
-    uint64_t rank = session->id[0] == '\0' ? 2
-                    : session->link.counter != 0 && session->link.lease_ms != 0
-                        ? 0
-                        : 1;
-    return rank << 32 | (uint32_t)(fleet->now_ms - session->used_ms);
+    const mote_link *link = &session->link;
+    if (session->id[0] == '\0') {
+        return UINT64_MAX;
+    }
+    uint64_t silent_ms = (uint32_t)(fleet->now_ms - session->used_ms);
+    if (link->counter == 0 || !link_is_leased(link)) {
+        return silent_ms + UINT32_MAX;
+    }
+    return link->wants != 0 ? silent_ms : silent_ms + LISTENER_GRACE_MS;
 }
 
 static mote_fleet_session *session_of(mote_fleet *fleet, const char *id)

@@ -223,8 +223,9 @@ static uint8_t least_size(uint8_t type)
     case LINK_WRITE_TEXT:
         return PLACE_SIZE;
     case LINK_BEGIN:
-    case LINK_DATA:
         return 4;
+    case LINK_DATA:
+        return 5;
     case LINK_COMMIT:
         return 2;
     default:

@@ -88,6 +88,19 @@ static void admit(server *server, int descriptor)
     server->connections[place] = connection;
 }
 
+// Many at once, so that a queue of strangers keeps nobody waiting; but not so
+// many that they displace each other unheard.
+static void admit_newcomers(server *server)
+{
+    for (int i = 0; i < SERVER_CLIENTS / 2; i++) {
+        int newcomer = tcp_accept(server->listener);
+        if (newcomer < 0) {
+            return;
+        }
+        admit(server, newcomer);
+    }
+}
+
 bool server_open(server *server, arena *arena, target *target,
                  mote_device *device, const mote_key *key, failure *failure)
 {
@@ -206,10 +219,8 @@ bool server_wait(server *server, uint32_t wait_ms, failure *failure)
             drop(server, places[i]);
         }
     }
-    int newcomer =
-        wanted[count].revents != 0 ? tcp_accept(server->listener) : -1;
-    if (newcomer >= 0) {
-        admit(server, newcomer);
+    if (wanted[count].revents != 0) {
+        admit_newcomers(server);
     }
     return server->listener >= 0 || server->connections[0] != NULL ||
            failed(failure, EX_UNAVAILABLE, "the serial port has gone");

@@ -91,6 +91,20 @@ class Steering(GroupTest):
         self.assertNotIn("app", self.mote("ps").stdout)
         self.mote("rm", "app", status=65)
 
+    def test_passing_commands_do_not_displace_a_listener(self):
+        self.join("a")
+        self.mote(
+            "push",
+            self.write(
+                "app.mote", 'event go()\non go() { print("x") }\nprint("ready")'
+            ),
+        )
+        monitor = self.start("monitor")
+        monitor.expect("ready")
+        for _ in range(20):
+            self.mote("emit", "go")
+        monitor.expect("(a: x\n){20}")
+
     def test_follow_waits_for_every_device(self):
         for name in "ab":
             self.join(name)

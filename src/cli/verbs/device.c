@@ -19,8 +19,8 @@ enum {
     DEFAULT_MEMORY = 64 << 20,
     // For each elastic program, so that many have room.
     SPARE_LIMIT = 4 << 20,
-    // A tenth of a millisecond on a computer, or so.
-    BUDGET = 250000,
+    // A step is then short even if it does nothing but print.
+    BUDGET = 50000,
     // The programs pause while this much is on its way to a broker.
     CONGESTED_SIZE = 64 << 10,
     CONGESTED_MS = 500,
