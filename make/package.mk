@@ -3,7 +3,7 @@
 PREFIX ?= /usr/local
 
 # The parts that need other toolchains. `EXTRAS=` builds neither.
-EXTRAS ?= firmware
+EXTRAS ?= firmware studio
 
 .PHONY: install package installable amalgamation reference package-test-needs
 

@@ -122,6 +122,8 @@ class Desk(contextlib.ExitStack):
         words = f"{verb} {ADDRESS.sub(self.stand_in, found['rest'])}"
         if "--to" in (options_of(verb) or []) and "--to " not in words:
             words += f" --to {self.uno}"
+        if verb == "studio":
+            words += " --port 0"
         if found["background"]:
             return f"mote {words} &"
         return f"{'briefly ' if ENDLESS.search(words) else ''}mote {words} "

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import tempfile
 import unittest
+import urllib.request
 import zipfile
 from pathlib import Path
 
@@ -99,6 +100,16 @@ class Command(Unpacked):
         (self.folder / "hello.esp").write_text("print 'hello ', 42, 0ah\n")
         self.assertEqual(self.output(self.mote, "run", "hello.esp"),
                          "hello 42\n")
+
+    def test_serves_its_own_studio(self):
+        server = self.enterContext(subprocess.Popen(
+            [self.mote, "studio", "--port", "0"], cwd=self.folder,
+            stdout=subprocess.PIPE, text=True))
+        self.addCleanup(server.kill)
+        address = re.search(r"http://\S+", server.stdout.readline())[0]
+        browser = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with browser.open(address + "mote.wasm", timeout=60) as reply:
+            self.assertEqual(reply.read(4), b"\0asm")
 
     def test_looks_for_nothing_in_the_checkout(self):
         # An assertion names its source file, but does not open it.
