@@ -2,6 +2,7 @@
 
 #include "host/key.h"
 
+#include "compiler/source.h"
 #include "host/new_file.h"
 
 #include <errno.h>
@@ -57,11 +58,9 @@ void key_from_bytes(key *key, const uint8_t bytes[MOTE_KEY_SIZE])
     memcpy(key->bytes, bytes, MOTE_KEY_SIZE);
 }
 
-// Editors and mail may have added a byte-order mark, or changed the line's end.
 static bool parse(const char *text, uint8_t bytes[MOTE_KEY_SIZE])
 {
     static const char blanks[] = " \t\r\n";
-    text += strncmp(text, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0;
     text += strspn(text, blanks);
     if (strncmp(text, LABEL, LABEL_SIZE) != 0) {
         return false;
@@ -74,14 +73,24 @@ static bool parse(const char *text, uint8_t bytes[MOTE_KEY_SIZE])
                           NULL) == 0;
 }
 
+// Editors and mail may have changed its encoding, or its line's end.
+static bool decode(const input *file, uint8_t bytes[MOTE_KEY_SIZE])
+{
+    compiler reader = {0};
+    const source *source = source_text(&reader, file);
+    bool sound = source != NULL && parse(source->text, bytes);
+    arena_free(&reader.arena);
+    return sound;
+}
+
 bool key_read(key *key, const char *path, failure *failure)
 {
-    char text[256] = {0};
+    uint8_t text[512];
     struct stat status = {0};
     FILE *file = fopen(path, "rb");
+    size_t size = file != NULL ? fread(text, 1, sizeof text, file) : 0;
     bool readable =
-        file != NULL && fstat(fileno(file), &status) == 0 &&
-        (fread(text, 1, sizeof text - 1, file) > 0 || !ferror(file));
+        file != NULL && !ferror(file) && fstat(fileno(file), &status) == 0;
     int error = errno;
     if (file != NULL) {
         (void)fclose(file);
@@ -91,7 +100,7 @@ bool key_read(key *key, const char *path, failure *failure)
                       strerror(error));
     }
     uint8_t bytes[MOTE_KEY_SIZE] = {0};
-    bool sound = parse(text, bytes);
+    bool sound = decode(&(input){path, text, size}, bytes);
     key_from_bytes(key, bytes);
     key->exposed = S_ISREG(status.st_mode) && (status.st_mode & S_IRWXO) != 0;
     sodium_memzero(text, sizeof text);

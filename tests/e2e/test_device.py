@@ -535,6 +535,13 @@ class Keys(DeviceTest):
         done = self.plain("device", "--listen", "tcp://0.0.0.0:0", status=64)
         self.assertIn("loopback", done.stderr)
 
+    def test_a_key_may_have_been_through_an_editor(self):
+        _, target = self.start_device("tcp://127.0.0.1:0", "--key", "key")
+        text = (self.folder / "key").read_text().replace("\n", " \r\n\r\n")
+        for encoding in "utf-8-sig", "utf-16":
+            (self.folder / "copy").write_bytes(text.encode(encoding))
+            self.plain("ps", "--to", target, "--key", "copy")
+
     def test_what_is_not_a_key_is_refused(self):
         for text in "", "hello", (self.folder / "key").read_text()[:-3]:
             self.plain(
