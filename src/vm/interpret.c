@@ -10,11 +10,11 @@
 
 enum {
     CALL_OUT_COST = 16, // of the budget
-    // The host gets a turn in the middle of straight code only after a call
-    // that cost this much, or when the budget is overrun by that much. So the
-    // pieces of a printed line stay together, whatever other programs print.
+    // Straight code and library code return to the host only after a call that
+    // cost this much, or when the budget is overrun by that much. So the pieces
+    // of a printed line stay together, whatever other programs print.
     SLOW_CALL = 1024,
-    OVERDRAFT = MOTE_SMALL ? 2048 : 65536,
+    OVERDRAFT = UINTPTR_MAX > UINT32_MAX ? 65536 : 2048,
     ZEROING_STRIDE = 256 // bytes of stack made ready at a time
 };
 
@@ -38,14 +38,10 @@ static bool grow_stack(const mote_vm *vm, const mote_cell *frame,
     return true;
 }
 
-// Whether the running task must keep its program to itself, when it has run out
-// of budget at `pc`, by a call or else by a jump.
-static bool must_hold(const vm_program *program, mote_size pc, bool by_call)
+static bool is_atomic(const vm_program *program, mote_size pc)
 {
     const mote_size *field = program->field;
-    return pc >= field[MOTE_FIELD_CODE_SIZE] - field[MOTE_FIELD_ATOMIC_SIZE] ||
-           (by_call &&
-            field[MOTE_FIELD_FLAGS] & MOTE_IMAGE_CALLS_DO_NOT_SWITCH);
+    return pc >= field[MOTE_FIELD_CODE_SIZE] - field[MOTE_FIELD_ATOMIC_SIZE];
 }
 
 #if !MOTE_FUSED
@@ -484,5 +480,13 @@ out_of_budget:
     vm->task->pc = (mote_size)(pc - code);
     vm->task->frame = mote_offset_of(program, frame);
     vm->budget = budget;
-    return must_hold(program, vm->task->pc, by_call);
+    if (!is_atomic(program, vm->task->pc)) {
+        return by_call && program->field[MOTE_FIELD_FLAGS] &
+                              MOTE_IMAGE_CALLS_DO_NOT_SWITCH;
+    }
+    if (budget < -OVERDRAFT || !mote_nth_program(vm, 1)) {
+        return true;
+    }
+    by_call = false;
+    goto resume;
 }

@@ -85,6 +85,8 @@ static void take_turns(mote_vm *vm, vm_program *program, mote_size budget,
     bool hurry = program->held && pass_time(program, 0) > 1;
     program->held = 0;
     vm->program = program;
+    // What other programs have overrun is no loss to this one.
+    budget += MOTE_PROGRAMS > 1 ? vm->spent : 0;
     for (; number < mote_task_count(program); number++) {
         vm->task = &program->tasks[number];
         vm->task_number = number;

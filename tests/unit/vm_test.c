@@ -252,6 +252,16 @@ slow_straight_code_returns_to_the_host_but_not_to_others(void **state)
     assert_string_equal(t.notes, "1 2");
 }
 
+static void one_program_s_overrun_does_not_delay_another(void **state)
+{
+    (void)state;
+    make_vm(1 << 20);
+    start_image(compile("var n = 50000; loop { n = len([0; n]) }"), 1 << 19);
+    start("task t every 10ms { note(time.ms()) }");
+    run_for(35);
+    assert_string_equal(t.notes, "0 10 20 30");
+}
+
 static void quick_natives_in_a_row_are_not_parted(void **state)
 {
     (void)state;
@@ -558,6 +568,7 @@ int main(void)
         TEST(a_step_says_when_there_is_work),
         TEST(no_program_keeps_the_processor),
         TEST(slow_straight_code_returns_to_the_host_but_not_to_others),
+        TEST(one_program_s_overrun_does_not_delay_another),
         TEST(quick_natives_in_a_row_are_not_parted),
         TEST(ten_million_allocations_fit_in_4_kb),
         TEST(a_period_holds_for_60_days_across_both_wraps),
