@@ -84,11 +84,11 @@ bool mote_reserve(mote_vm *vm, vm_program *program, vm_object *object,
     mote_size least = mote_whole_cells(size);
     mote_size ample = mote_whole_cells(size + size / 2 + 2 * MOTE_CELL);
     bool roomy = find_room(vm, program, ample + sizeof(vm_block));
+    mote_charge(vm, object->size / MOTE_CELL);
     if (object->offset % 2) {
         return false; // a forged reference, to what has just been reclaimed
     }
     block = mote_block_of(program, object);
-    mote_charge(vm, size / MOTE_CELL);
 
     mote_size room = room_left(program) & (mote_size) ~(MOTE_CELL - 1);
     if (block && (!roomy ||

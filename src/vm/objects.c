@@ -164,6 +164,7 @@ static mote_outcome resize(mote_vm *vm, vm_object *object, int32_t count,
         }
         mote_zero(mote_at(vm->program, object->offset + object->size),
                   size - object->size);
+        mote_charge(vm, (size - object->size) / MOTE_CELL);
     }
     object->size = size;
     return MOTE_DONE;
