@@ -87,14 +87,13 @@ studioTest("files are read as the command reads them", async (studio) => {
   await studio.shows("#files", /MAIN.MOTE/);
 });
 
-studioTest("an engine that exits is replaced", async (studio) => {
-  // No program is sure to exhaust the compiler, so its exit is staged.
+studioTest("an engine that runs out of memory is replaced", async (studio) => {
+  // This worker's next file is larger than the compiler's arena may be.
   await studio.page.workers()[0]?.evaluate(() => {
-    JSON.parse = () => {
-      throw new Error("out of memory");
-    };
+    TextEncoder.prototype.encode = () => new Uint8Array(800 << 20);
   });
-  await studio.shows("#notice-text", /start again: out of memory/);
+  await studio.type('print("recovered")');
+  await studio.shows("#problems", /start again: .*memory/);
   await studio.click("Run");
-  await studio.shows(".part.led .state", /^on/);
+  await studio.shows("#output", /^recovered/);
 });

@@ -23,12 +23,12 @@ static bool defines_name(const espresso_statement *statement)
 
 static espresso_statement *function_named(const assembler *as, span name)
 {
-    return map_get(&as->functions, espresso_text(name), name.length);
+    return map_get(&as->functions, word_text(name), name.length);
 }
 
 static const char *copy_of(const assembler *as, span name)
 {
-    return arena_copy(as->arena, espresso_text(name), name.length);
+    return arena_copy(as->arena, word_text(name), name.length);
 }
 
 static void define_function(assembler *as, espresso_statement *statement)
@@ -40,7 +40,7 @@ static void define_function(assembler *as, espresso_statement *statement)
                      copy_of(as, name));
         report_note(as->compiler, earlier->name, "here is the first");
     } else {
-        map_put(as->arena, &as->functions, espresso_text(name), name.length,
+        map_put(as->arena, &as->functions, word_text(name), name.length,
                 statement);
     }
 }
@@ -53,7 +53,7 @@ static void add_bare_variable(assembler *as, const espresso_operand *operand)
         return;
     }
     span name = espresso_variable_name(as->program->source, operand);
-    if (!map_get(&as->syntax.variables, espresso_text(name), name.length)) {
+    if (!map_get(&as->syntax.variables, word_text(name), name.length)) {
         espresso_add_variable(as->compiler, &as->syntax, name, TAG_UNSIGNED);
     }
 }
@@ -73,8 +73,8 @@ static void collect_names(assembler *as)
         if (name.length && !defines_name(statement) &&
             function_named(as, name)) {
             statement->instruction.opcode = OP_JUMP;
-            statement->instruction.operands[0] = (espresso_operand){
-                espresso_text(name), name.length, TAG_ADDRESS};
+            statement->instruction.operands[0] =
+                (espresso_operand){word_text(name), name.length, TAG_ADDRESS};
         }
     }
 }
@@ -110,7 +110,7 @@ static uint32_t end_of(const espresso_statement *statement)
 // `of_variables` says which kind of name is unknown.
 static const char *suggest(const assembler *as, span name, bool of_variables)
 {
-    suggestion meant = {.wrong = espresso_text(name), .length = name.length};
+    suggestion meant = {.wrong = word_text(name), .length = name.length};
     if (as->compiler->error_count >= DIAGNOSTIC_LIMIT) {
         return "";
     }
@@ -131,7 +131,7 @@ static uint32_t slot_of(assembler *as, const espresso_operand *operand)
 {
     span name = espresso_variable_name(as->program->source, operand);
     const espresso_variable *variable =
-        map_get(&as->syntax.variables, espresso_text(name), name.length);
+        map_get(&as->syntax.variables, word_text(name), name.length);
     if (!variable) {
         report_error(as->compiler, name, "'$%s' is not declared%s",
                      copy_of(as, name), suggest(as, name, true));

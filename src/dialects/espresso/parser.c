@@ -62,7 +62,7 @@ static bool accept_empty_brackets(espresso_scanner *in)
 
 static bool starts_a_name(span word)
 {
-    char first = *espresso_text(word);
+    char first = *word_text(word);
     return word.length && first != '$' && (first < '0' || first > '9');
 }
 
@@ -78,7 +78,7 @@ static bool parse_name(parser *p, span *name)
 
 static espresso_operand target_named(span name)
 {
-    return (espresso_operand){espresso_text(name), name.length, TAG_ADDRESS};
+    return (espresso_operand){word_text(name), name.length, TAG_ADDRESS};
 }
 
 // Takes the operator that is next and returns its opcode, or 0.
@@ -155,7 +155,7 @@ static bool accept_listed_word(parser *p, char letter, espresso_operand *value)
 static bool check_listed_word(parser *p, char letter)
 {
     span word = espresso_word(&p->in);
-    suggestion meant = {.wrong = espresso_text(word), .length = word.length};
+    suggestion meant = {.wrong = word_text(word), .length = word.length};
     if (!starts_a_name(word) || word.length < 3) {
         return true;
     }
@@ -262,7 +262,7 @@ static bool parse_spelled(parser *p, const char *spelling,
 
 static bool unknown_statement(parser *p, span word)
 {
-    suggestion meant = {.wrong = espresso_text(word), .length = word.length};
+    suggestion meant = {.wrong = word_text(word), .length = word.length};
     for (unsigned opcode = 0; opcode < OP_LIMIT; opcode++) {
         const espresso_form *form = espresso_form_of(opcode);
         for (size_t i = 0; form && form->spellings[i]; i++) {
@@ -337,8 +337,8 @@ espresso_variable *espresso_add_variable(compiler *compiler,
         arena_new(&compiler->arena, espresso_variable);
     *variable =
         (espresso_variable){(uint8_t)syntax->variables.count, type, name};
-    map_put(&compiler->arena, &syntax->variables, espresso_text(name),
-            name.length, variable);
+    map_put(&compiler->arena, &syntax->variables, word_text(name), name.length,
+            variable);
     return variable;
 }
 
@@ -346,7 +346,7 @@ static const espresso_variable *declared(const parser *p,
                                          const espresso_operand *variable)
 {
     span name = espresso_variable_name(p->in.source, variable);
-    return map_get(&p->syntax->variables, espresso_text(name), name.length);
+    return map_get(&p->syntax->variables, word_text(name), name.length);
 }
 
 // The binary has only the value's tag to tell the type by. So a value that may
@@ -381,7 +381,7 @@ static bool parse_declaration(parser *p, espresso_tag type)
     const espresso_variable *earlier = declared(p, &variable);
     if (earlier) {
         report_error(p->in.compiler, name, "'$%.*s' is declared twice",
-                     (int)name.length, espresso_text(name));
+                     (int)name.length, word_text(name));
         report_note(p->in.compiler, earlier->where, "here is the first");
         return false;
     }
@@ -550,7 +550,7 @@ static bool parse_statement(parser *p)
         return parse_brace(p);
     }
     if (!starts_a_name(word)) {
-        return *espresso_text(word) == '$' || is_next(p, "#")
+        return *word_text(word) == '$' || is_next(p, "#")
                    ? parse_store(p)
                    : espresso_expected(&p->in, "a statement");
     }

@@ -92,7 +92,7 @@ bool espresso_spelling_starts(const char *spelling, span word)
 {
     // A spelling that starts with a capital starts with an operand.
     return *spelling >= 'a' &&
-           strncmp(spelling, espresso_text(word), word.length) == 0 &&
+           strncmp(spelling, word_text(word), word.length) == 0 &&
            !in_word(spelling[word.length]);
 }
 

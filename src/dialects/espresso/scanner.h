@@ -5,6 +5,7 @@
 #define MOTE_DIALECTS_ESPRESSO_SCANNER_H
 
 #include "dialects/espresso/instructions.h"
+#include "dialects/words.h"
 
 typedef struct espresso_scanner {
     compiler *compiler;
@@ -39,10 +40,5 @@ bool espresso_spelling_starts(const char *spelling, span word);
 // Reads a literal or a variable, or reports an error and returns false. A
 // variable's `text` is its name as written.
 bool espresso_scan_value(espresso_scanner *in, espresso_operand *value);
-
-static inline const char *espresso_text(span where)
-{
-    return where.source->text + where.offset;
-}
 
 #endif
