@@ -11,12 +11,14 @@ LX106_PACKAGES := gcc-xtensa-lx106 picolibc-xtensa-lx106-elf
 .PHONY: firmware rigs run-uno
 
 firmware: ## build the firmware for each board, in build/firmware
-firmware: $(addprefix $(FIRMWARE)/,uno.hex microbit.hex Mote.zip \
-            sketches/SerialLink.elf sketches/AddNative.elf)
+firmware: $(addprefix $(FIRMWARE)/,uno.hex uno-full.hex microbit.hex \
+            Mote.zip sketches/SerialLink.elf sketches/AddNative.elf)
 
 rigs: ## build what runs the firmware in emulators
 rigs: $(FIRMWARE)/uno-rig $(FIRMWARE)/lx106-rig.elf
 	@tools/need qemu-system-arm qemu-system-misc
+
+test-needs: firmware rigs
 
 run-uno: ## start an Uno in an emulator, and push a program to it
 run-uno: all $(FIRMWARE)/uno.elf $(FIRMWARE)/uno-rig
@@ -33,25 +35,27 @@ CROSS_FLAGS := -std=gnu99 -Os -g -ffp-contract=off -Wall -Wextra -Werror \
 # For a folder of ports/: what it depends on, and what to tell its compiler.
 port_files = $(DEVICE_FILES) $(wildcard ports/common/* ports/$(1)/*)
 port = $(CROSS_FLAGS) -flto -flto-partition=one -Iports/common -Iports/$(1) \
-       -DMOTE_CONFIG_FILE='"../../ports/$(1)/config.h"' $(DEVICE_SOURCES) \
-       $(sort $(wildcard ports/common/*.c ports/$(1)/*.c)) -lm
+       -DMOTE_CONFIG_FILE='"../../ports/$(1)/config.h"' \
+       $(sort $(wildcard ports/common/*.c ports/$(1)/*.c)) \
+       $(DEVICE_SOURCES) -lm
 
 # Each was kept because it made the firmware smaller, and no slower to speak of.
 UNO_FLAGS := -mcall-prologues -mrelax -mstrict-X -fshort-enums \
              -fira-algorithm=priority -fno-inline-small-functions \
              -fno-early-inlining -fno-move-loop-invariants -fno-jump-tables \
              -fno-tree-dominator-opts -fno-forward-propagate -fno-tree-sink \
-             -fno-tree-sra
+             -fno-tree-sra -fno-tree-loop-im
 
 # The linker refuses what would reach into the largest bootloader.
-$(FIRMWARE)/uno.elf: $(call port_files,uno)
+$(FIRMWARE)/uno-full.elf: UNO_FLAGS += -DUNO_FULL
+$(FIRMWARE)/uno.elf $(FIRMWARE)/uno-full.elf: $(call port_files,uno)
 	@tools/need $(AVR_PACKAGES)
 	@mkdir -p $(@D)
 	@avr-gcc -mmcu=atmega328p $(UNO_FLAGS) $(call port,uno) \
 	    -Wl,--defsym=__TEXT_REGION_LENGTH__=30720 -o $@
 	@avr-size $@
 
-$(FIRMWARE)/uno.hex: $(FIRMWARE)/uno.elf
+$(FIRMWARE)/uno.hex $(FIRMWARE)/uno-full.hex: %.hex: %.elf
 	@avr-objcopy -O ihex $< $@
 
 $(FIRMWARE)/microbit.elf: $(call port_files,microbit)

@@ -124,6 +124,12 @@ typedef struct mote_board {
     mote_math math;
 } mote_board;
 
+// A firmware that passes no other board may name its own as this. The compiler
+// can then call it directly, which saves flash.
+#ifdef MOTE_ONLY_BOARD
+extern const MOTE_ROM mote_board MOTE_ONLY_BOARD;
+#endif
+
 #ifdef __cplusplus
 }
 #endif

@@ -67,6 +67,14 @@
 #define MOTE_CLEAR_TICK() (void)0
 #endif
 
+// Marks a function that GCC would copy into each caller, since it misjudges
+// how long the code is on AVR.
+#ifdef __AVR__
+#define MOTE_KEEP_WHOLE __attribute__((noinline))
+#else
+#define MOTE_KEEP_WHOLE
+#endif
+
 // Qualifies a constant table. On AVR it keeps the table out of RAM.
 #if defined(__FLASH) && !defined(__cplusplus) && !defined(__STRICT_ANSI__)
 #define MOTE_ROM __flash

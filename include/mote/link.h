@@ -47,6 +47,11 @@ typedef struct mote_key {
 // that cannot be sent is to be dropped. If it buffers, flush after each step.
 typedef void (*mote_send)(void *context, uint8_t byte);
 
+// As MOTE_ONLY_BOARD. Its context is NULL.
+#ifdef MOTE_ONLY_SEND
+void MOTE_ONLY_SEND(void *context, uint8_t byte);
+#endif
+
 // Its fields are private.
 typedef struct mote_link {
     mote_send send;

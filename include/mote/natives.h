@@ -110,11 +110,7 @@ typedef struct mote_natives {
     volatile uint32_t dropped_edges;
     volatile bool stirred;
     // Which program has left a signal running on each pin.
-#if MOTE_PROGRAMS > 1
     uint8_t owners[MOTE_PINS];
-#else
-    uint8_t owned[(MOTE_PINS + 7) / 8];
-#endif
     // No watcher from this index on has been used.
     volatile uint8_t watcher_count;
     mote_watcher watchers[MOTE_WATCHERS];

@@ -40,6 +40,11 @@ typedef struct mote_medium {
     bool (*sync)(void *context);
 } mote_medium;
 
+// As MOTE_ONLY_BOARD.
+#ifdef MOTE_ONLY_MEDIUM
+extern const mote_medium MOTE_ONLY_MEDIUM;
+#endif
+
 // Its fields are private.
 typedef struct mote_store {
     const mote_medium *medium;

@@ -170,11 +170,11 @@ static void pin_tone(void *context, uint8_t pin, uint16_t hz)
         return;
     }
     // Only one sounds, which bounds the rate of interrupts.
-    for (uint8_t other = 0; other < CHIP_PINS; other++) {
-        if (states[other] & SOUNDING && other != pin) {
-            pin_write(context, other, false);
-        }
+    static uint8_t last;
+    if (states[last] & SOUNDING && last != pin) {
+        pin_write(context, last, false);
     }
+    last = pin;
     hz = hz < LOWEST_HZ ? LOWEST_HZ : hz > HIGHEST_HZ ? HIGHEST_HZ : hz;
     unsigned half = (unsigned)((uint32_t)CHIP_TICKS_PER_MS * 500 / hz);
     start_wave(pin, half, half);
@@ -225,27 +225,29 @@ static void strip_color(void *context, uint8_t red, uint8_t green, uint8_t blue)
     show_strip();
 }
 
-const MOTE_ROM mote_board chip_board = {.pin_count = CHIP_PINS,
-                                        .pin_mode = pin_mode,
-                                        .pin_write = pin_write,
-                                        .pin_toggle = pin_toggle,
-                                        .pin_read = pin_read,
-                                        .pin_watch = pin_watch,
-                                        .pin_analog = pin_analog,
-                                        .pin_pwm = pin_pwm,
-                                        .pin_servo = pin_servo,
-                                        .pin_tone = pin_tone,
-                                        .strip_power = strip_power,
-                                        .strip_color = strip_color,
+const MOTE_ROM mote_board chip_board = {
+    .pin_count = CHIP_PINS,
+    .pin_mode = pin_mode,
+    .pin_write = pin_write,
+    .pin_toggle = pin_toggle,
+    .pin_read = pin_read,
+    .pin_watch = pin_watch,
+    .pin_analog = pin_analog,
+    .pin_pwm = pin_pwm,
+    .pin_servo = pin_servo,
+    .pin_tone = pin_tone,
+    .strip_power = strip_power,
+    .strip_color = strip_color,
 #if MOTE_NATIVES_TIMING
-                                        .microseconds = microseconds,
+    .microseconds = microseconds,
 #endif
 #if MOTE_NATIVES_I2C
-                                        .i2c_pins = i2c_pins,
-                                        .i2c_write = i2c_write,
-                                        .i2c_read = i2c_read,
+    .i2c_pins = i2c_pins,
+    .i2c_write = i2c_write,
+    .i2c_read = i2c_read,
 #endif
 #if MOTE_NATIVES_SYSTEM
-                                        .id = chip_id,
+    .id = chip_id,
 #endif
-                                        .math = CHIP_MATH};
+    .math = CHIP_MATH,
+};

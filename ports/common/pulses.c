@@ -19,8 +19,8 @@ typedef struct wave {
 volatile uint32_t pulses_ms;
 
 static wave waves[CHIP_SIGNALS];
-// No wave from this index on has been used.
-static uint8_t wave_count;
+// No wave from this one on has been used.
+static wave *unused = waves;
 
 // When the last thing was due, and the ticks from then to the next thing and
 // to the next millisecond.
@@ -31,7 +31,7 @@ static void advance(void)
     unsigned elapsed = step;
     last += elapsed;
     unsigned soonest = CHIP_TICKS_PER_MS;
-    for (wave *each = waves; each < waves + wave_count; each++) {
+    for (wave *each = waves; each != unused; each++) {
         unsigned left = each->left;
         if (left == 0) {
             continue;
@@ -89,7 +89,9 @@ bool pulses_start(uint8_t pin, unsigned high, unsigned low)
         found->left = step;
         found->pin = pin;
         found->is_high = false;
-        wave_count += found == waves + wave_count;
+        if (found == unused) {
+            unused++;
+        }
     }
     return true;
 }

@@ -108,10 +108,10 @@ static uint8_t interrupts_left;
 void chip_watch(uint8_t pin, bool watched)
 {
     place at = place_of(pin);
-    if (!(WATCH_MASKS[at.port] & at.bit)) {
-        set_bit(&levels[at.port], at.bit, PORTS[at.port].in & at.bit);
-    }
-    set_bit(&WATCH_MASKS[at.port], at.bit, watched);
+    // The levels of those that are watched already belong to the interrupt.
+    uint8_t mask = WATCH_MASKS[at.port];
+    levels[at.port] = (levels[at.port] & mask) | (PORTS[at.port].in & ~mask);
+    WATCH_MASKS[at.port] = watched ? mask | at.bit : mask & ~at.bit;
 }
 
 static void report_edges(uint8_t port, uint8_t pin)

@@ -5,7 +5,6 @@
 
 #include <mote/device.h>
 
-#include <avr/eeprom.h>
 #include <avr/sleep.h>
 
 enum {
@@ -25,11 +24,20 @@ ISR(USART_RX_vect)
     mote_link_receive(&serial, UDR0);
 }
 
-static void serial_send(void *context, uint8_t byte)
+void uno_send(void *context, uint8_t byte)
 {
     (void)context;
     loop_until_bit_is_set(UCSR0A, UDRE0);
     UDR0 = byte;
+}
+
+// Waits for the last write to end, and leaves the address set.
+static uint8_t read_byte(mote_size at)
+{
+    loop_until_bit_is_clear(EECR, EEPE);
+    EEAR = at;
+    EECR = _BV(EERE);
+    return EEDR;
 }
 
 static bool store_read(void *context, mote_size at, uint8_t *bytes,
@@ -37,7 +45,7 @@ static bool store_read(void *context, mote_size at, uint8_t *bytes,
 {
     (void)context;
     while (size--) {
-        *bytes++ = eeprom_read_byte((const uint8_t *)at++);
+        *bytes++ = read_byte(at++);
     }
     return true;
 }
@@ -47,18 +55,23 @@ static bool store_read(void *context, mote_size at, uint8_t *bytes,
 static bool store_write(void *context, mote_size at, const uint8_t *bytes,
                         mote_size size)
 {
-    (void)context;
-    while (size--) {
-        eeprom_update_byte((uint8_t *)at++, *bytes++);
+    (void)context, (void)size; // which for an EEPROM is 1
+    if (read_byte(at) != *bytes) {
+        EEDR = *bytes;
+        // The second must come within four cycles of the first.
+        cli();
+        EECR |= _BV(EEMPE);
+        EECR |= _BV(EEPE);
+        sei();
     }
     return true;
 }
 
-static const mote_medium eeprom = {
+const mote_medium uno_eeprom = {
     .size = E2END + 1, .read = store_read, .write = store_write};
 
 static const mote_port uno = {
-    .name = "uno", .board = &chip_board, .medium = &eeprom};
+    .name = "uno", .board = &chip_board, .medium = &uno_eeprom};
 
 // Sleeps until an interrupt, unless one has brought work since `then_ms`.
 static void rest(uint8_t then_ms)
@@ -80,7 +93,7 @@ __attribute__((OS_main)) int main(void)
     UCSR0B = _BV(RXCIE0) | _BV(RXEN0) | _BV(TXEN0);
     SMCR = SLEEP_MODE_IDLE | _BV(SE);
     mote_device_init(&device, memory, sizeof memory, &uno);
-    mote_link_init(&serial, serial_send, NULL);
+    mote_link_init(&serial, uno_send, NULL);
     mote_device_attach(&device, &serial);
     chip_init(&device.natives);
     for (;;) {

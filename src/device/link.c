@@ -31,14 +31,24 @@ void mote_link_age(mote_link *link, uint16_t elapsed_ms)
 
 // ---- Sending ---------------------------------------------------------------
 
+static void send_raw(const mote_link *link, uint8_t byte)
+{
+#ifdef MOTE_ONLY_SEND
+    (void)link;
+    MOTE_ONLY_SEND(NULL, byte);
+#else
+    link->send(link->context, byte);
+#endif
+}
+
 void mote_link_put(mote_link *link, uint8_t byte)
 {
     link->crc = mote_crc32(link->crc, &byte, 1);
     if (byte == LINK_END || byte == LINK_ESCAPE) {
-        link->send(link->context, LINK_ESCAPE);
+        send_raw(link, LINK_ESCAPE);
         byte = byte == LINK_END ? LINK_ESCAPED_END : LINK_ESCAPED_ESCAPE;
     }
-    link->send(link->context, byte);
+    send_raw(link, byte);
 }
 
 void mote_link_put_u32(mote_link *link, uint32_t value)
@@ -71,7 +81,7 @@ void mote_link_put_text(mote_link *link, const char *text)
 void mote_link_open(mote_link *link, uint8_t type)
 {
     // This ends whatever noise came before.
-    link->send(link->context, LINK_END);
+    send_raw(link, LINK_END);
     link->crc = 0;
     mote_link_put(link, type);
 }
@@ -79,7 +89,7 @@ void mote_link_open(mote_link *link, uint8_t type)
 void mote_link_close(mote_link *link)
 {
     mote_link_put_u32(link, link->crc);
-    link->send(link->context, LINK_END);
+    send_raw(link, LINK_END);
 }
 
 // ---- Receiving -------------------------------------------------------------

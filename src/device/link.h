@@ -59,8 +59,7 @@ static inline mote_size link_room(const mote_link *link)
 // which is harmless, since what remains is checked all the same.
 static inline mote_size link_size(const uint8_t *bytes)
 {
-    return (mote_size)(MOTE_SMALL ? bytes[0] | (mote_size)bytes[1] << 8
-                                  : link_u32(bytes));
+    return (mote_size)link_u32(bytes);
 }
 
 // A frame is sent as it is made, so it needs no buffer.

@@ -154,9 +154,15 @@ static inline mote_natives *natives_of(const mote_vm *vm)
     return mote_context(vm);
 }
 
+#ifdef MOTE_ONLY_BOARD
+#define BOARD_IN(natives) ((void)(natives), &MOTE_ONLY_BOARD)
+#else
+#define BOARD_IN(natives) ((natives)->board)
+#endif
+
 static inline const MOTE_ROM mote_board *board_of(const mote_vm *vm)
 {
-    return natives_of(vm)->board;
+    return BOARD_IN(natives_of(vm));
 }
 
 // Charges for work on `size` bytes, at `each` for a byte.

@@ -73,7 +73,7 @@ static const MOTE_ROM char *next_native(cursor *at)
 mote_native mote_natives_find(void *context, const char *signature)
 {
     const mote_natives *natives = context;
-    cursor at = {natives->board, natives->own, signatures, 0, NULL};
+    cursor at = {BOARD_IN(natives), natives->own, signatures, 0, NULL};
     for (const MOTE_ROM char *known = NULL; (known = next_native(&at));) {
         for (const char *wanted = signature; *wanted == *known++;) {
             if (!*wanted++) {
@@ -87,7 +87,7 @@ mote_native mote_natives_find(void *context, const char *signature)
 const MOTE_ROM char *mote_natives_signature(const mote_natives *natives,
                                             mote_size index)
 {
-    cursor at = {natives->board, natives->own, signatures, 0, NULL};
+    cursor at = {BOARD_IN(natives), natives->own, signatures, 0, NULL};
     const MOTE_ROM char *signature = NULL;
     do {
         signature = next_native(&at);
@@ -95,7 +95,7 @@ const MOTE_ROM char *mote_natives_signature(const mote_natives *natives,
     return signature;
 }
 
-uint16_t mote_clamp(const mote_cell *value, uint16_t most)
+MOTE_KEEP_WHOLE uint16_t mote_clamp(const mote_cell *value, uint16_t most)
 {
     return value->i < 0 ? 0 : value->u < most ? (uint16_t)value->u : most;
 }

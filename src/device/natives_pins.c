@@ -9,37 +9,22 @@ enum {
 
 // ---- Who has left a signal on a pin ----------------------------------------
 
+static void set_owned(mote_natives *natives, uint8_t pin, bool owned)
+{
+    uint8_t caller = MOTE_PROGRAMS > 1 ? mote_caller(natives->vm) : 0;
+    natives->owners[pin] = owned ? caller + 1 : 0;
+}
+
+static bool owns(const mote_natives *natives, mote_program program, uint8_t pin)
+{
+    return MOTE_PROGRAMS > 1 ? natives->owners[pin] == program + 1
+                             : natives->owners[pin] != 0;
+}
+
 #if MOTE_PROGRAMS > 1
-
-static void set_owned(mote_natives *natives, uint8_t pin, bool owned)
-{
-    natives->owners[pin] = owned ? mote_caller(natives->vm) + 1 : 0;
-}
-
-static bool owns(const mote_natives *natives, mote_program program, uint8_t pin)
-{
-    return natives->owners[pin] == program + 1;
-}
-
 #define WATCHES_FOR(watcher, owner) ((watcher)->program == (owner))
-
 #else
-
-static void set_owned(mote_natives *natives, uint8_t pin, bool owned)
-{
-    uint8_t bit = (uint8_t)(1 << pin % 8);
-    natives->owned[pin / 8] &= (uint8_t)~bit;
-    natives->owned[pin / 8] |= owned ? bit : 0;
-}
-
-static bool owns(const mote_natives *natives, mote_program program, uint8_t pin)
-{
-    (void)program;
-    return natives->owned[pin / 8] >> pin % 8 & 1;
-}
-
 #define WATCHES_FOR(watcher, owner) true
-
 #endif
 
 void mote_natives_release(mote_natives *natives, mote_program program)
@@ -49,7 +34,7 @@ void mote_natives_release(mote_natives *natives, mote_program program)
             natives->watchers[i].edges = 0;
         }
     }
-    const MOTE_ROM mote_board *board = natives->board;
+    const MOTE_ROM mote_board *board = BOARD_IN(natives);
     for (uint8_t pin = 0; pin < board->pin_count; pin++) {
         if (owns(natives, program, pin)) {
             set_owned(natives, pin, false);
@@ -89,7 +74,7 @@ static float level_of(mote_cell level)
 static mote_outcome use_pin(mote_vm *vm, mote_cell *args, uint8_t operation)
 {
     mote_natives *natives = natives_of(vm);
-    const MOTE_ROM mote_board *board = natives->board;
+    const MOTE_ROM mote_board *board = BOARD_IN(natives);
     void *context = board->context;
     uint8_t pin = (uint8_t)args[0].u;
     if (args[0].u >= board->pin_count ||
@@ -200,7 +185,7 @@ static mote_watcher *find_watcher(const mote_vm *vm)
 mote_outcome mote_pin_watch(mote_vm *vm, mote_cell *args)
 {
     mote_natives *natives = natives_of(vm);
-    const MOTE_ROM mote_board *board = natives->board;
+    const MOTE_ROM mote_board *board = BOARD_IN(natives);
     mote_watcher *watcher = find_watcher(vm);
     uint8_t edges = args[1].u & (RISING | FALLING);
     if (watcher) {
@@ -267,6 +252,10 @@ mote_outcome mote_strip_color(mote_vm *vm, mote_cell *args)
 mote_outcome mote_strip_pattern(mote_vm *vm, mote_cell *args)
 {
     const MOTE_ROM mote_board *board = board_of(vm);
-    board->strip_pattern(board->context, byte_of(&args[0]), byte_of(&args[1]));
+    // It is never NULL here, but MOTE_ONLY_BOARD lets this drop the call.
+    if (board->strip_pattern) {
+        board->strip_pattern(board->context, byte_of(&args[0]),
+                             byte_of(&args[1]));
+    }
     return MOTE_DONE;
 }

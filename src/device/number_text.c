@@ -7,7 +7,7 @@
 #define SIGN_BIT UINT32_C(0x80000000)
 
 // Puts a byte before the text.
-static void prepend(number_text *text, uint8_t byte)
+MOTE_KEEP_WHOLE static void prepend(number_text *text, uint8_t byte)
 {
     text->bytes[--text->start] = byte;
 }
@@ -32,7 +32,7 @@ enum {
     SHIFT_LIMIT = 4
 };
 
-static void append(number_text *text, uint8_t byte)
+MOTE_KEEP_WHOLE static void append(number_text *text, uint8_t byte)
 {
     text->bytes[text->end++] = byte;
 }

@@ -125,9 +125,15 @@ enum {
 
 static inline uint32_t link_u32(const uint8_t *bytes)
 {
+#ifdef __AVR__
+    // So is this chip, and it aligns nothing. GCC would go a byte at a time.
+    typedef uint32_t __attribute__((may_alias)) loose_u32;
+    return *(const loose_u32 *)bytes;
+#else
     uint16_t low = (uint16_t)(bytes[0] | (uint16_t)bytes[1] << 8);
     uint16_t high = (uint16_t)(bytes[2] | (uint16_t)bytes[3] << 8);
     return (uint32_t)high << 16 | low;
+#endif
 }
 
 static inline void link_put_u32(uint8_t *bytes, uint32_t value)

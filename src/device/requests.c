@@ -216,21 +216,13 @@ static uint8_t serve_listen(mote_device *device, const link_request *request)
 // The bytes of arguments that a request must have.
 static uint8_t least_size(uint8_t type)
 {
-    switch (type) {
-    case LINK_READ:
-        return PLACE_SIZE + 9;
-    case LINK_WRITE:
-    case LINK_WRITE_TEXT:
-        return PLACE_SIZE;
-    case LINK_BEGIN:
-        return 4;
-    case LINK_DATA:
-        return 5;
-    case LINK_COMMIT:
-        return 2;
-    default:
-        return 0;
-    }
+    // Not a switch, of which GCC makes a table in an AVR's RAM.
+    return type == LINK_READ                               ? PLACE_SIZE + 9
+           : type == LINK_WRITE || type == LINK_WRITE_TEXT ? PLACE_SIZE
+           : type == LINK_BEGIN                            ? 4
+           : type == LINK_DATA                             ? 5
+           : type == LINK_COMMIT                           ? 2
+                                                           : 0;
 }
 
 uint8_t mote_device_serve(void *context, const link_request *request)

@@ -10,7 +10,7 @@
 
 #include "../vm/format.h"
 #include "bytes.h"
-#include "protocol.h"
+#include "link.h"
 
 enum {
     MAGIC_0 = 0xB1,
@@ -18,6 +18,16 @@ enum {
     VERSION = 1,
     PIECE_SIZE = MOTE_PAGED_STORE ? MOTE_PIECE_SIZE : 1
 };
+
+static const mote_medium *medium_of(const mote_store *store)
+{
+#ifdef MOTE_ONLY_MEDIUM
+    (void)store;
+    return &MOTE_ONLY_MEDIUM;
+#else
+    return store->medium;
+#endif
+}
 
 static bool is_paged(const mote_medium *medium)
 {
@@ -33,11 +43,11 @@ static mote_size unit_of(const mote_medium *medium)
 // Side 1 takes the units in reverse order.
 static mote_size address_of(const mote_store *store, mote_size at)
 {
-    mote_size unit = unit_of(store->medium);
+    mote_size unit = unit_of(medium_of(store));
     mote_size within = at % unit;
     return store->side == 0
                ? at
-               : store->medium->size - unit - (at - within) + within;
+               : medium_of(store)->size - unit - (at - within) + within;
 }
 
 // ---- Reading ---------------------------------------------------------------
@@ -45,7 +55,7 @@ static mote_size address_of(const mote_store *store, mote_size at)
 void mote_store_read(mote_store *store, mote_size at, uint8_t *bytes,
                      mote_size size)
 {
-    const mote_medium *medium = store->medium;
+    const mote_medium *medium = medium_of(store);
     while (size != 0) {
         mote_size count = unit_of(medium) - at % unit_of(medium);
         if (count > size) {
@@ -67,16 +77,17 @@ static bool examine(mote_store *store)
     uint8_t bytes[MOTE_PAGED_STORE ? MOTE_PIECE_SIZE : STORE_HEAD] = {0};
     mote_store_read(store, 0, bytes, STORE_HEAD);
     store->generation = bytes[3];
-    store->end = (mote_size)link_u32(bytes + 4);
+    store->end = link_size(bytes + 4);
     if (bytes[0] != MAGIC_0 || bytes[1] != MAGIC_1 || bytes[2] != VERSION ||
         store->end < STORE_HEAD ||
-        store->end > store->medium->size - STORE_TAIL) {
+        store->end > medium_of(store)->size - STORE_TAIL) {
         return false;
     }
     mote_size total = store->end + STORE_TAIL;
     uint32_t crc = 0;
     for (mote_size at = 0; at < total; at += PIECE_SIZE) {
-        mote_size count = total - at < PIECE_SIZE ? total - at : PIECE_SIZE;
+        mote_size count =
+            PIECE_SIZE > 1 && total - at < PIECE_SIZE ? total - at : PIECE_SIZE;
         mote_store_read(store, at, bytes, count);
         crc = mote_crc32(crc, bytes, count);
     }
@@ -115,7 +126,7 @@ bool mote_store_next(mote_store *store, store_entry *entry)
     at += STORE_ENTRY_HEAD;
     mote_size length = header[1];
     entry->flags = header[0];
-    entry->size = (mote_size)link_u32(header + 2);
+    entry->size = link_size(header + 2);
     entry->at = at + length;
     if (entry->at > store->end || entry->size > store->end - entry->at) {
         return false;
@@ -162,7 +173,7 @@ typedef struct writer {
 static void put_byte(writer *writer, uint8_t byte)
 {
     mote_store *next = &writer->next;
-    const mote_medium *medium = next->medium;
+    const mote_medium *medium = medium_of(next);
     mote_size size = is_paged(medium) ? PIECE_SIZE : 1;
     writer->piece[next->end++ % size] = byte;
     if (next->end % size != 0 || next->failed) {
@@ -244,7 +255,7 @@ static void put_survivors(writer *writer, mote_store *store,
 static bool write_snapshot(mote_store *store, const store_change *change,
                            mote_size total)
 {
-    const mote_medium *medium = store->medium;
+    const mote_medium *medium = medium_of(store);
     uint8_t generation = (uint8_t)(store->generation + 1);
     writer writer = {.next = {.medium = medium, .side = store->side ^ 1}};
     put_u32(&writer, MAGIC_0 | (uint32_t)MAGIC_1 << 8 |
@@ -275,7 +286,7 @@ static mote_size whole_units(const mote_medium *medium, mote_size size)
 uint8_t mote_store_change(mote_store *store, const store_change *change,
                           mote_size *detail)
 {
-    const mote_medium *medium = store->medium;
+    const mote_medium *medium = medium_of(store);
     if (medium == NULL) {
         return LINK_NO_STORE;
     }

@@ -109,7 +109,7 @@ void mote_stop(mote_vm *vm, mote_program program)
     disturb(vm, mote_program_of(vm, program));
 }
 
-void mote_start(mote_vm *vm, mote_program program)
+MOTE_KEEP_WHOLE void mote_start(mote_vm *vm, mote_program program)
 {
     vm_program *started = mote_program_of(vm, program);
     if (started->state != MOTE_LOADED) {
