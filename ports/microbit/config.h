@@ -8,4 +8,4 @@
 #define MOTE_NETWORK 0
 
 // The VM's buffer: all the RAM that the rest and the C stack leave.
-#define MICROBIT_MEMORY 13312
+#define MICROBIT_MEMORY (13 * 1024)

@@ -15,12 +15,12 @@ const board_kind board_kinds[] = {
     {"uno",
      MOTE_FEATURE_FLOATS,
      2,
-     1400,
+     1448,
      {"text.", "input.", "host.", "i2c.", "wifi.", "peer.", "pin.function(",
-      "sys.info(", "sys.debug(", "pin.echo(", "time.spin("}},
-    {"microbit", ALL_FEATURES, 4, 12 * 1024, {NULL}},
-    {"esp8266", ALL_FEATURES, 4, 24 * 1024, {NULL}},
-    {"esp32", ALL_FEATURES, 4, 64 * 1024, {NULL}},
+      "sys.info(", "sys.debug(", "pin.echo(", "time.spin(", "strip.pattern("}},
+    {"microbit", ALL_FEATURES, 4, 13 * 1024, {"strip.pattern("}},
+    {"esp8266", ALL_FEATURES, 4, 16 * 1024, {"strip.", "pin.servo("}},
+    {"esp32", ALL_FEATURES, 4, 64 * 1024, {"strip.", "pin.servo("}},
     {NULL, 0, 0, 0, {NULL}},
 };
 

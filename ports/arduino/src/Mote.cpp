@@ -8,7 +8,7 @@ MoteClass Mote;
 mote_device mote_arduino_device;
 
 // The work of a step: about half a millisecond's.
-static const mote_size BUDGET = MOTE_SMALL ? 200 : 2000;
+static const mote_size BUDGET = MOTE_SMALL ? 150 : 2000;
 
 static uint8_t memory[MOTE_ARDUINO_MEMORY];
 static mote_port port;

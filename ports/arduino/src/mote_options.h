@@ -10,7 +10,7 @@
 #define MOTE_FLOATS 1
 #define MOTE_NATIVES_RARE_MATH 0
 #define MOTE_ARDUINO_TONE 0
-#define MOTE_ARDUINO_MEMORY 900
+#define MOTE_ARDUINO_MEMORY 1024
 
 #elif defined(__AVR__)
 
@@ -21,9 +21,15 @@
 
 #define MOTE_PROGRAMS 8
 #define MOTE_PINS 49
-#define MOTE_ARDUINO_MEMORY 16384
+#ifdef ESP8266
+#define MOTE_ARDUINO_MEMORY (16 * 1024)
+#else
+#define MOTE_ARDUINO_MEMORY (64 * 1024)
+#endif
 
 #endif
+
+#define MOTE_ONLY_BOARD mote_arduino_board
 
 // Whether programs have pin.tone. On AVR it takes timer 2.
 #ifndef MOTE_ARDUINO_TONE

@@ -123,6 +123,14 @@ static void pin_tone(void *context, uint8_t pin, uint16_t hz)
     }
 }
 
+#if MOTE_NATIVES_TIMING
+static uint16_t microseconds(void *context)
+{
+    (void)context;
+    return (uint16_t)micros();
+}
+#endif
+
 #if MOTE_FLOATS
 
 static float pin_analog(void *context, uint8_t pin)
@@ -144,14 +152,6 @@ static void pin_pwm(void *context, uint8_t pin, float duty)
 #define UNARY(name) .name = (float (*)(float))name##f
 #define BINARY(name) .name = (float (*)(float, float))name##f
 
-#endif
-
-#if MOTE_NATIVES_TIMING
-static uint16_t microseconds(void *context)
-{
-    (void)context;
-    return (uint16_t)micros();
-}
 #endif
 
 const MOTE_ROM mote_board mote_arduino_board = {
