@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tools/rigs"))
-from boards import FIRMWARE, Uno, wait_for  # noqa: E402
+from boards import FIRMWARE, Uno, lateness_ms, wait_for  # noqa: E402
 
 MARK = 13
 TURNS = 20_000
@@ -81,17 +81,11 @@ class Bench:
         start, end = self.uno.wait_for_changes(MARK, 2)
         return round((end.ms - start.ms) * Uno.CYCLES_PER_MS)
 
-    def lateness_ms(self, start: str, work: str) -> float:
-        """The longest time from when a turn is due to its change of the pin.
-
-        The board's milliseconds start with the rig's, and no turn is early. So
-        the one that is least late shows in which of them the turns are due.
-        """
+    def timer_lateness_ms(self, start: str, work: str) -> float:
         self.rest()
         self.run(TIMER.format(start=start, work=work))
         marks = self.uno.wait_for_changes(MARK, 205)[5:]
-        firsts = [mark.ms - turn * PERIOD_MS for turn, mark in enumerate(marks)]
-        return max(firsts) - int(min(firsts))
+        return lateness_ms(marks, PERIOD_MS)
 
     def edit_ms(self) -> float:
         """From writing a file that is watched to its new version's running."""
@@ -138,7 +132,7 @@ def main() -> None:
         if not options.quick:
             for kind, loop in BUSY_LOOPS.items():
                 row(f"a 10 ms timer's lateness, ms: {kind}",
-                    f"{bench.lateness_ms(*loop):.2f}", "2")
+                    f"{bench.timer_lateness_ms(*loop):.2f}", "2")
             row("from saving a file to its running, median ms",
                 f"{bench.edit_ms():.0f}", "300")
         row("static RAM and the stack's peak, bytes",

@@ -40,6 +40,16 @@ def wait_for(condition: Callable[[], Found], what: str) -> Found:
     return found
 
 
+def lateness_ms(marks: list[Change], period_ms: int) -> float:
+    """How late a periodic task on the Uno has been at worst to change its pin.
+
+    The board's milliseconds start with the rig's, and no turn is early. So the
+    one that is least late shows in which of them the turns are due.
+    """
+    firsts = [mark.ms - turn * period_ms for turn, mark in enumerate(marks)]
+    return max(firsts) - int(min(firsts))
+
+
 class Board:
     """An emulator, which runs until the end of its `with`."""
 

@@ -8,7 +8,7 @@ SECTIONS {
         *(.literal* .text*)
     }
     .data 0x3FFE8000 : { *(.rodata* .data*) }
-    .bss : {
+    .bss 0x60000000 (NOLOAD) : {
         *(.bss* COMMON)
         . = ALIGN(16) + 4K;
         stack_top = .;

@@ -1,14 +1,14 @@
 // Runs images on the ESP8266's processor, under QEMU, in virtual time.
 //
 // Standard input has each image after its size in four bytes. Standard output
-// gets what each prints, then a NUL, its exit status as `mote run` would give
-// it, in a byte, and another NUL.
+// gets what each prints, then a byte with the exit status that `mote run` would
+// give, and then FF FE, which no text has.
 
 #include "host/simulator/board.h"
 
 enum {
-    // What a sketch on an ESP8266 could spare.
-    MEMORY_SIZE = 32 * 1024,
+    // As under `mote run`: far more than an ESP8266 has, but a script needs it.
+    MEMORY_SIZE = 16 << 20,
     IMAGE_LIMIT = 16 * 1024,
     BUDGET = 20000,
     STATUS_REFUSED = 65,
@@ -77,7 +77,7 @@ int main(void)
         if (size > IMAGE_LIMIT || !read_input(image, size)) {
             return 1;
         }
-        uint8_t end[] = {0, run(image, size), 0};
+        uint8_t end[] = {run(image, size), 0xFF, 0xFE};
         write_output(NULL, 0, end, sizeof end);
     }
     return 0;

@@ -1,0 +1,47 @@
+"""The micro:bit's real firmware, in QEMU, driven by the real command."""
+
+import time
+
+from firmware import (PROGRAMS, BoardTable, LiveLink, MicrobitTest,
+                      SameAsSimulator)
+
+
+class Link(LiveLink, BoardTable, MicrobitTest):
+    def test_several_programs_are_saved_and_meet_by_events(self):
+        self.write("ping.mote", "event ping(text: string)\nvar n = 0\n"
+                   'task t every 20ms { n += 1; emit ping("number {n}") }')
+        self.write("pong.mote", "event ping(text: string)\n"
+                   'on ping(text) { print(text + "!") }')
+        self.mote("push", "ping.mote", "pong.mote", "--save")
+        self.power_cycle()
+        self.start("monitor").expect(r"number \d+!\n")
+
+
+class Programs(SameAsSimulator, MicrobitTest):
+    def push_with_inputs(self, program, inputs):
+        push = self.start("push", program, "--follow")
+        self.board.wait_for_changes(13, 1)
+        # A delay moves all that follow, so that no pulse is too short to see.
+        before_ms = 0
+        for ms, pin, level in inputs:
+            time.sleep((ms - before_ms) / 1000)
+            self.board.drive(pin, level)
+            before_ms = ms
+        return push
+
+    def test_a_blink_of_each_dialect_runs(self):
+        blinks = sorted(PROGRAMS.glob("blink.*"))
+        self.assertEqual(len(blinks), 6)
+        for blink in blinks:
+            with self.subTest(blink.name):
+                self.mote("push", str(blink))
+                self.next_changes(0 if blink.suffix == ".sasm" else 13, 4)
+                self.mote("stop", "blink")
+
+    def test_macro_threads_and_a_handler_run(self):
+        self.assert_same_output(PROGRAMS / "threads.macro")
+
+    def test_the_heap_is_reclaimed(self):
+        self.assertEqual(self.output_of(
+            'var last = ""\nfor i in 0..5000 { last = "n" + string(i) }\n'
+            "print(last)"), "n4999\n")
