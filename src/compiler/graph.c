@@ -53,6 +53,8 @@ static const struct {
     [IR_MIN] = {MOTE_OP_MIN, 0},
     [IR_MAX] = {MOTE_OP_MAX, 0},
     [IR_ABS] = {MOTE_OP_ABS, 0},
+    [IR_SQRT] = {MOTE_OP_FSQRT, 0},
+    [IR_FLOOR] = {MOTE_OP_FFLOOR, 0},
     [IR_GET] = {MOTE_OP_GET, EFFECT_READS},
     [IR_SET] = {MOTE_OP_SET, EFFECT_WRITES},
     [IR_NEW] = {MOTE_OP_NEW, EFFECT_THROWS | EFFECT_ALLOCATES},

@@ -20,6 +20,8 @@ enum {
     IR_MIN,
     IR_MAX,
     IR_ABS,
+    IR_SQRT,
+    IR_FLOOR,
     IR_GET, // `number` is the global
     IR_SET,
     IR_NEW, // for these seven, `detail` is an ir_elements

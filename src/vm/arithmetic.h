@@ -131,6 +131,60 @@ static inline int32_t mote_to_int(mote_cell a)
     return a.i < 0 ? INT32_MIN : INT32_MAX;
 }
 
+// From 2^23 on, a float has no fraction. Zero keeps its sign.
+static inline mote_cell mote_floor(mote_cell a)
+{
+    const uint32_t two_to_the_23 = UINT32_C(0x4B000000);
+    uint32_t sign = a.u & MOTE_SIGN_BIT;
+    if (a.u - sign < two_to_the_23) {
+        int32_t whole = (int32_t)a.f;
+        mote_cell cut = {.f = (float)whole};
+        cut.u |= sign;
+        if (sign && cut.u != a.u) {
+            cut.f = (float)(whole - 1);
+        }
+        return cut;
+    }
+    return a;
+}
+
+// The correctly rounded square root, found a bit at a time.
+static inline mote_cell mote_soft_sqrt(mote_cell a)
+{
+    const uint32_t hidden_bit = UINT32_C(0x800000);
+    if (a.u - 1 >= MOTE_INFINITY_BITS - 1) {
+        a.u |= a.u > MOTE_SIGN_BIT ? MOTE_INFINITY_BITS | hidden_bit / 2 : 0;
+        return a;
+    }
+    // Twice the result's biased exponent, and one more if that loses a half.
+    uint32_t twice = (a.u >> 23) + (a.u < hidden_bit) + 127;
+    uint32_t rest = a.u < hidden_bit ? a.u : a.u % hidden_bit + hidden_bit;
+    for (; rest < hidden_bit; twice--) {
+        rest *= 2;
+    }
+    rest <<= 1 + twice % 2;
+    uint32_t root = 0; // with one bit more than a float holds
+    for (uint32_t bit = 2 * hidden_bit; bit; bit /= 2, rest *= 2) {
+        if (rest >= 2 * root + bit) {
+            rest -= 2 * root + bit;
+            root += bit;
+        }
+    }
+    // A root is never exactly half way between two floats.
+    a.u = (twice / 2 - 1) * hidden_bit + (root + 1) / 2;
+    return a;
+}
+
+static inline mote_cell mote_sqrt(mote_cell a)
+{
+#if defined(__GNUC__) && defined(__x86_64__)
+    __asm__("sqrtss %0, %0" : "+x"(a.f));
+    return a;
+#else
+    return mote_soft_sqrt(a);
+#endif
+}
+
 // Divides by a constant d from 2 up, by multiplying. With s the least number
 // for which d <= 2^s, `inverse` is 2^(31+s) / d + 1 and `shift` is 31 + s.
 static inline uint32_t mote_divide_by_inverse(int32_t n, uint32_t inverse,

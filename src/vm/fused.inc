@@ -111,6 +111,8 @@ OP(FMUL_ADD, PRODUCT; A.f = product + D.f)
 OP(FMUL_SUB, PRODUCT; A.f = product - D.f)
 OP(FSUB_MUL, PRODUCT; A.f = D.f - product)
 OP(FMUL_MUL, PRODUCT; A.f = product * D.f)
+OP(FSQRT, A = mote_sqrt(B))
+OP(FFLOOR, A = mote_floor(B))
 OP(FADD_ADD, float sum = B.f + C.f; A.f = sum + D.f)
 OP(FSUB_ADD, float difference = B.f - C.f; A.f = difference + D.f)
 #endif

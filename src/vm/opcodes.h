@@ -198,7 +198,9 @@
     X(184, FSUB_MUL,    (R, R, R, R),    "a = d - b * c, rounded twice")       \
     X(185, FMUL_MUL,    (R, R, R, R),    "a = b * c * d")                      \
     X(186, FADD_ADD,    (R, R, R, R),    "a = b + c + d")                      \
-    X(187, FSUB_ADD,    (R, R, R, R),    "a = b - c + d")
+    X(187, FSUB_ADD,    (R, R, R, R),    "a = b - c + d")                      \
+    X(188, FSQRT,       (R, R),          "a = sqrt(b)")                        \
+    X(189, FFLOOR,      (R, R),          "a = floor(b)")
 
 #define MOTE_ALL_OPS(X)                                                        \
     MOTE_CORE_OPS(X) MOTE_FLOAT_OPS(X) MOTE_HEAP_OPS(X) MOTE_WIDE_OPS(X)       \

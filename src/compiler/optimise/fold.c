@@ -3,6 +3,8 @@
 #include "compiler/optimise/passes.h"
 #include "vm/arithmetic.h"
 
+#include <string.h>
+
 typedef struct folder {
     ir_module *module;
     const knowledge *known;
@@ -268,6 +270,24 @@ static bool fold_global(const folder *f)
     return true;
 }
 
+// The two quickest functions of the library would cost mostly their call.
+static bool fold_native(const folder *f)
+{
+    const unsigned needed = MOTE_FEATURE_FUSED | MOTE_FEATURE_FLOATS;
+    const char *name = f->module->natives.list.items[f->it->number];
+    bool root = strcmp(name, "math.sqrt(f)f") == 0;
+    if (needed & ~f->module->compiler->features ||
+        (!root && strcmp(name, "math.floor(f)f") != 0)) {
+        return false;
+    }
+    *f->it = (ir_instruction){.op = root ? IR_SQRT : IR_FLOOR,
+                              .count = 1,
+                              .location = f->it->location,
+                              .to = f->it->to,
+                              .in = {f->it->args[0]}};
+    return true;
+}
+
 static bool fold_object(const folder *f)
 {
     const ir_object *object = object_of(f->module, f->it->in[0]);
@@ -306,6 +326,8 @@ bool fold(ir_module *module, const knowledge *known, ir_block *block,
     case IR_LENGTH:
     case IR_LOAD:
         return fold_object(&f);
+    case IR_NATIVE:
+        return fold_native(&f);
     case IR_SELF:
         return has_one_task(module) && become_number(&f, 0);
     default:

@@ -252,7 +252,10 @@ static void improve(knowledge *known, ir_block *block,
     }
     while (fold(known->function->module, known, block, instruction)) {
     }
-    ir_value result = known_result(known, instruction);
+    // A counter's own step is better left for its loop's branch to take in.
+    bool steps =
+        instruction->op == IR_ADD && instruction->to == instruction->in[0];
+    ir_value result = steps ? IR_NONE : known_result(known, instruction);
     if (result) {
         *instruction = move_instruction(
             instruction->to, original_of(known, result), instruction->location);
