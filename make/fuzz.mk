@@ -16,3 +16,5 @@ fuzz: fuzzers ## fuzz each target for SECONDS, or those in TARGETS
 
 fuzz-briefly: fuzzers
 	@tests/fuzz/run.py -j $(JOBS) build/mote $(FUZZ)
+
+test-needs: fuzz-briefly

@@ -2,12 +2,16 @@
 
 .PHONY: bench size
 
-bench: all ## measure speed, here and on the emulated Uno
+bench: ## measure speed and size, here and on the emulated Uno
+bench: all size $(FIRMWARE)/uno-rig
 	@tools/need python3 lua5.4 luajit
-	@bench/run.py build/mote
+	@echo && bench/run.py build/mote
+	@cmake --build build --target pauses >/dev/null && build/pauses
+	@echo && bench/uno.py build/mote
 
-size: ## print the flash that the VM takes on Cortex-M3 and AVR
-	@tools/need python3 gcc-arm-none-eabi gcc-avr avr-libc
-	@tools/size.py
+size: ## print the flash that the VM and the Uno's firmware take
+size: $(FIRMWARE)/uno.elf
+	@tools/need python3 $(ARM_PACKAGES) $(AVR_PACKAGES)
+	@tools/size.py $<
 
 test-needs: size

@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Compiles the VM alone, freestanding, and prints the flash that it takes.
 
-Fails if it needs anything but the compiler's own arithmetic, or has any static
-RAM. See docs/performance.md.
+Given the Uno's firmware, it adds that. Fails if the VM needs anything but the
+compiler's own arithmetic, or has any static RAM. See docs/performance.md.
 """
 
 import re
@@ -78,6 +78,10 @@ def main() -> None:
             own, whole = measure(build, Path(scratch))
             print(f"{build.name:<20}{own:>8,}{build.target:>8,}{whole:>13,}"
                   f"  {build.peer}")
+    for firmware in sys.argv[1:]:
+        text, data = map(int, output("avr-size", firmware).split()[6:8])
+        print(f"{'Uno, whole firmware':<20}{'':>8}{28000:>8,}"
+              f"{text + data:>13,}  Physical Bits 28,052")
 
 
 if __name__ == "__main__":
