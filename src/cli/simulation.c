@@ -12,9 +12,6 @@
 #include <unistd.h>
 
 enum {
-    // What the simulated processor spends between steps, so that a program
-    // that does nothing but poll still lets the clock advance.
-    STEP_COST = 256,
     // How often a run in virtual time shows its output, in steps.
     SERVE_INTERVAL = 4096,
     // A step in real time: a tenth of a millisecond on a computer, or so.
@@ -222,7 +219,7 @@ static bool run_in_virtual_time(simulation *run)
                     now_ms);
             return false;
         }
-        work += mote_spent(run->vm) + STEP_COST;
+        work += mote_spent(run->vm) + SIM_STEP_COST;
         now_ms += work / SIM_BUDGET_PER_MS;
         work %= SIM_BUDGET_PER_MS;
         if (due_ms > now_ms) {

@@ -1,9 +1,10 @@
-// The table of boards.
+// The table of boards, and whether an image fits one.
 
 #include "compiler/boards.h"
 
-#include "mote/mote.h"
+#include "compiler/diagnostics.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 enum {
@@ -42,4 +43,38 @@ bool board_kind_lacks(const board_kind *board, const char *signature)
         }
     }
     return false;
+}
+
+uint64_t board_kind_needs(const board_kind *board, const image *image,
+                          const image_needs *needs)
+{
+    uint64_t unit = board->pointer_size;
+    return (image->size + unit - 1) / unit * unit + needs->vm_ram + needs->ram;
+}
+
+void board_kind_check(compiler *compiler, const board_kind *board,
+                      const image *image, const image_needs *needs)
+{
+    const span whole = {0};
+    vec_each (native, &needs->natives) {
+        if (board_kind_lacks(board, *native)) {
+            report_error(compiler, whole,
+                         "the %s does not have the native '%s'", board->name,
+                         *native);
+        }
+    }
+    unsigned missing = needs->features & ~board->features;
+    uint64_t memory = board_kind_needs(board, image, needs);
+    if (missing) {
+        report_error(compiler, whole, "%s",
+                     image_refusal(&compiler->arena, image,
+                                   MOTE_MISSING_FEATURE, missing));
+    } else if (memory > board->memory) {
+        report_error(compiler, whole,
+                     "the program does not fit the %s, by %" PRIu64
+                     " bytes: with its image it needs %" PRIu64
+                     " bytes of RAM, and there are %u",
+                     board->name, memory - board->memory, memory,
+                     board->memory);
+    }
 }

@@ -3,8 +3,7 @@
 #ifndef MOTE_COMPILER_BOARDS_H
 #define MOTE_COMPILER_BOARDS_H
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "compiler/image.h"
 
 // What the board's firmware in ports/ is built with.
 typedef struct board_kind {
@@ -25,5 +24,13 @@ extern const board_kind board_kinds[];
 const board_kind *board_kind_named(const char *name);
 
 bool board_kind_lacks(const board_kind *board, const char *signature);
+
+// The least buffer in which the board holds an image and runs it alone.
+uint64_t board_kind_needs(const board_kind *board, const image *image,
+                          const image_needs *needs);
+
+// Reports as errors what an image needs and the board lacks.
+void board_kind_check(compiler *compiler, const board_kind *board,
+                      const image *image, const image_needs *needs);
 
 #endif

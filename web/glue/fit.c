@@ -2,7 +2,6 @@
 
 #include "build.h"
 #include "call.h"
-#include "compiler/diagnostics.h"
 #include "dialects/dialect.h"
 
 // Replies with a Catalog.
@@ -25,28 +24,6 @@ EXPORT(const char *, catalog, void)
     return call_reply();
 }
 
-// Reports as errors what the board lacks, given the room that it has.
-static void check_fit(build *made, const board_kind *board, uint32_t room)
-{
-    compiler *c = &made->compiler;
-    uint64_t needed = (uint64_t)made->image->size + made->needs.ram;
-    unsigned missing = made->needs.features & ~board->features;
-    vec_each (each, &made->needs.natives) {
-        if (board_kind_lacks(board, *each)) {
-            report_error(c, (span){0}, "the %s does not have the native '%s'",
-                         board->name, *each);
-        }
-    }
-    if (missing) {
-        report_error(c, (span){0}, "%s",
-                     image_refusal(&c->arena, made->image, MOTE_MISSING_FEATURE,
-                                   missing));
-    } else if (needed > room) {
-        report_error(c, (span){0}, "it is %llu bytes too large for the %s",
-                     (unsigned long long)(needed - room), board->name);
-    }
-}
-
 // Replies with a Fit. `name` is one of the catalog's.
 EXPORT(const char *, fit, const char *name)
 {
@@ -59,7 +36,7 @@ EXPORT(const char *, fit, const char *name)
         uint32_t room = board->memory - needs->vm_ram - padding;
         buffer listing = {0};
         image_list(call_arena(), made->image, &listing);
-        check_fit(made, board, room);
+        board_kind_check(&made->compiler, board, made->image, needs);
         json_number("size", made->image->size);
         json_number("ram", needs->ram);
         json_bool("elastic", needs->recurses || needs->has_heap);

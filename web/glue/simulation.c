@@ -14,8 +14,6 @@ enum {
     MEMORY = 16 << 20, // as under `mote run`
     // For its heap and stacks. The rest leaves room to check the next edit.
     SPARE = MEMORY / 2,
-    // What a step costs the simulated processor besides its instructions.
-    STEP_COST = 256,
     // A button is down for this long at least, so that a program that polls
     // sees a click, however slowly the board runs.
     SHORTEST_PRESS_MS = 30,
@@ -274,7 +272,7 @@ EXPORT(const char *, advance, uint32_t ms)
         mote_natives_poll(&studio.natives);
         uint64_t idle_ms =
             mote_step(studio.vm, (uint32_t)studio.now_ms, SIM_STEP_BUDGET);
-        work += mote_spent(studio.vm) + STEP_COST;
+        work += mote_spent(studio.vm) + SIM_STEP_COST;
         if (idle_ms == 0 || mote_natives_pending(&studio.natives)) {
             studio.now_ms += work / SIM_BUDGET_PER_MS;
             work %= SIM_BUDGET_PER_MS;

@@ -9,7 +9,10 @@
 // The simulated processor's speed, in mote_step()'s budget for a millisecond.
 enum {
     SIM_BUDGET_PER_MS = 60000,
-    SIM_STEP_BUDGET = SIM_BUDGET_PER_MS / 2
+    SIM_STEP_BUDGET = SIM_BUDGET_PER_MS / 2,
+    // What it spends between steps, so that a program that does nothing but
+    // poll still lets the clock advance.
+    SIM_STEP_COST = 256
 };
 
 // The comments say what a sim_event's `values` then are.
