@@ -307,3 +307,15 @@ const char *source_hazard(const source *source, uint32_t offset)
     }
     return NULL;
 }
+
+uint32_t source_curly_close(const source *source, uint32_t opening)
+{
+    const char *text = source->text;
+    const char *curly = text[opening] == '\'' ? "\xE2\x80\x99" : "\xE2\x80\x9D";
+    for (uint32_t at = opening; at < source->size && text[at] != '\n'; at++) {
+        if (strncmp(text + at, curly, strlen(curly)) == 0) {
+            return at;
+        }
+    }
+    return 0;
+}

@@ -51,4 +51,8 @@ uint32_t source_line(const source *source, uint32_t offset);
 // what it cannot read.
 const char *source_hazard(const source *source, uint32_t offset);
 
+// Quoted text that is never closed may have been meant to end at a curly quote.
+// Given where it opens, returns that quote's place on the same line, or 0.
+uint32_t source_curly_close(const source *source, uint32_t opening);
+
 #endif

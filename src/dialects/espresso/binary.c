@@ -37,8 +37,8 @@ bool espresso_unhex(arena *arena, const char *text, size_t size, buffer *to)
     return true;
 }
 
-// The file as text, if that has nothing but hex digits and blanks.
-static const source *digits_of(arena *arena, const input *file)
+// The file as text, or NULL if it is none.
+static const source *text_of(arena *arena, const input *file)
 {
     // A file of `return` alone is also one of carriage returns.
     size_t returns = 0;
@@ -51,14 +51,40 @@ static const source *digits_of(arena *arena, const input *file)
     compiler quiet = {.arena = *arena};
     const source *text = source_text(&quiet, file);
     *arena = quiet.arena;
-    bool only_digits =
-        text && strspn(text->text, HEX_DIGITS BLANKS) == text->size;
-    return only_digits ? text : NULL;
+    return text;
+}
+
+// Raw bytes with a digit among them would hold a tag as well.
+static bool is_meant_as_hex(const source *text)
+{
+    for (uint32_t i = 0; i < text->size; i++) {
+        if ((uint8_t)text->text[i] < TAG_LIMIT) {
+            return false;
+        }
+    }
+    return strpbrk(text->text, "0123456789") != NULL;
+}
+
+// `count` bytes were read before the mistake.
+static void refuse_hex(compiler *compiler, const input *file,
+                       const source *text, uint32_t count)
+{
+    uint32_t at = (uint32_t)strspn(text->text, HEX_DIGITS BLANKS);
+    if (at == text->size) {
+        report_error(compiler, (span){source_binary(compiler, file), 0, 0},
+                     "this is hex text, but byte %u has only one digit",
+                     (unsigned)count);
+        return;
+    }
+    const char *hazard = text->text[at] == ',' ? NULL : source_hazard(text, at);
+    report_error(compiler, (span){text, at, 1}, "%s",
+                 hazard ? hazard
+                        : "hex text has only pairs of hex digits, and blanks");
 }
 
 bool espresso_is_hex(arena *arena, const input *file)
 {
-    const source *text = digits_of(arena, file);
+    const source *text = text_of(arena, file);
     buffer ignored = {0};
     return text && espresso_unhex(arena, text->text, text->size, &ignored);
 }
@@ -67,17 +93,14 @@ bool espresso_read_binary(espresso_program *program, const input *file)
 {
     compiler *compiler = program->compiler;
     arena *arena = &compiler->arena;
-    const source *text = digits_of(arena, file);
+    const source *text = text_of(arena, file);
     buffer bytes = {0};
     input plain = *file;
     if (text && espresso_unhex(arena, text->text, text->size, &bytes)) {
         plain.bytes = bytes.count ? bytes.items : file->bytes;
         plain.size = bytes.count;
-    } else if (text && strpbrk(text->text, "0123456789")) {
-        // Raw bytes with a digit among them would hold a tag as well.
-        report_error(compiler, (span){source_binary(compiler, file), 0, 0},
-                     "this is hex text, but byte %u has only one digit",
-                     (unsigned)bytes.count);
+    } else if (text && is_meant_as_hex(text)) {
+        refuse_hex(compiler, file, text, bytes.count);
         return false;
     }
     program->source = source_binary(compiler, &plain);

@@ -156,8 +156,11 @@ static bool scan_string(espresso_scanner *in, espresso_operand *value)
     const char *text = next(in) + 1;
     const char *close = strchr(text, text[-1]);
     if (!close) {
-        report_error(in->compiler, (span){in->source, in->at, 1},
-                     "this string has no closing quote");
+        uint32_t curly = source_curly_close(in->source, in->at);
+        report_error(in->compiler,
+                     (span){in->source, curly ? curly : in->at, 1}, "%s",
+                     curly ? source_hazard(in->source, curly)
+                           : "this string has no closing quote");
         espresso_take(in, in->source->size - in->at);
         return false;
     }

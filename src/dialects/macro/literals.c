@@ -116,15 +116,14 @@ static literal read_string(scanner *s)
 {
     const char *start = s->at++;
     buffer text = {0};
-    const char *hazard = NULL;
     while (*s->at != '"') {
         if (!*s->at || *s->at == '\n') {
-            macro_error(s, macro_span_from(s, start), "%s",
-                        hazard ? hazard : "this string has no closing quote");
+            span where = macro_span_from(s, start);
+            uint32_t curly = source_curly_close(s->source, where.offset);
+            macro_error(s, where, "%s",
+                        curly ? source_hazard(s->source, curly)
+                              : "this string has no closing quote");
             return (literal){0};
-        }
-        if (strncmp(s->at, "\xE2\x80\x9D", 3) == 0) { // a closing curly quote
-            hazard = source_hazard(s->source, macro_span_from(s, s->at).offset);
         }
         char c = *s->at++;
         buffer_byte(s->arena, &text, (uint8_t)(c == '\\' ? read_escape(s) : c));

@@ -305,11 +305,10 @@ static void refuse_open_text(lexer *lexer, token *token)
         return;
     }
     uint32_t start = token->where.offset;
-    for (uint32_t at = start; at + 3 <= lexer->at; at++) {
-        if (memcmp(lexer->source->text + at, "\xE2\x80\x9D", 3) == 0 &&
-            source_hazard(lexer->source, at)) {
-            lex_problem(lexer, token, at, 3, source_hazard(lexer->source, at));
-        }
+    uint32_t curly = source_curly_close(lexer->source, start);
+    if (curly) {
+        lex_problem(lexer, token, curly, 3,
+                    source_hazard(lexer->source, curly));
     }
     lex_problem(lexer, token, start, lexer->at - start,
                 "this string is not closed on its line");

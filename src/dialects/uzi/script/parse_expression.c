@@ -25,11 +25,13 @@ void uzi_syntax_error(uzi_parser *p, span where, const char *format, ...)
 static const char *unreadable(const uzi_parser *p)
 {
     const char *text = p->in.source->text + p->in.at;
-    if (*text == '"') {
-        return "this comment is never closed";
-    }
-    if (*text == '\'' && !uzi_next_string(&p->in).length) {
-        return "this string is never closed";
+    if (*text == '"' || (*text == '\'' && !uzi_next_string(&p->in).length)) {
+        uint32_t curly = source_curly_close(p->in.source, p->in.at);
+        if (curly) {
+            return source_hazard(p->in.source, curly);
+        }
+        return *text == '"' ? "this comment is never closed"
+                            : "this string is never closed";
     }
     if (*text == '#' || (*text == '/' && (text[1] == '/' || text[1] == '*'))) {
         return "a comment is written \"in double quotes\"";
