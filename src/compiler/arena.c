@@ -27,9 +27,16 @@ typedef struct map_entry {
 
 static void __attribute__((noreturn)) exhausted(void)
 {
-    (void)fputs("mote: error: out of memory: the program is too large to "
-                "compile\n",
-                stderr);
+    (void)fputs("mote: error: out of memory\n", stderr);
+    exit(STATUS_REFUSED);
+}
+
+static void __attribute__((noreturn)) past_the_limit(void)
+{
+    (void)fprintf(stderr,
+                  "mote: error: the program is too large to compile within the "
+                  "limit of %zu MiB of memory\n",
+                  ARENA_LIMIT >> 20);
     exit(STATUS_REFUSED);
 }
 
@@ -40,7 +47,7 @@ static arena_chunk *add_chunk(arena *arena, size_t needed)
     usual = usual < LARGEST_CHUNK ? usual : LARGEST_CHUNK;
     size_t size = needed > usual ? needed : usual;
     if (size > ARENA_LIMIT - arena->total) {
-        exhausted();
+        past_the_limit();
     }
     arena_chunk *chunk = calloc(1, sizeof *chunk + size);
     if (!chunk) {
@@ -60,7 +67,7 @@ void *arena_alloc(arena *arena, size_t count, size_t size)
 {
     size_t bytes = 0;
     if (__builtin_mul_overflow(count, size, &bytes) || bytes > ARENA_LIMIT) {
-        exhausted();
+        past_the_limit();
     }
     bytes = (bytes + ALIGNMENT - 1) & ~(size_t)(ALIGNMENT - 1);
     arena_chunk *chunk = arena->chunks;

@@ -63,7 +63,8 @@ static uint64_t staleness(const connection *connection)
            (uint32_t)(clock_ms() - connection->heard_ms);
 }
 
-static void admit(server *server, int descriptor)
+// Closes the descriptor and returns false if there is no memory for it.
+static bool admit(server *server, int descriptor)
 {
     size_t place = 0;
     for (size_t i = 1; i < SERVER_CLIENTS; i++) {
@@ -72,12 +73,12 @@ static void admit(server *server, int descriptor)
             place = i;
         }
     }
-    drop(server, place);
     connection *connection = calloc(1, sizeof *connection);
     if (connection == NULL) {
         close(descriptor);
-        return;
+        return false;
     }
+    drop(server, place);
     connection->descriptor = descriptor;
     connection->heard_ms = connection->drained_ms = clock_ms();
     mote_link_init(&connection->link, send_byte, connection);
@@ -86,6 +87,7 @@ static void admit(server *server, int descriptor)
     }
     mote_device_attach(server->device, &connection->link);
     server->connections[place] = connection;
+    return true;
 }
 
 // Many at once, so that a queue of strangers keeps nobody waiting; but not so
@@ -116,10 +118,8 @@ bool server_open(server *server, arena *arena, target *target,
         strcmp(target->text, "pty") == 0
             ? serial_open_pty(arena, &target->text, &server->far_end, failure)
             : serial_open(target->text, failure);
-    if (port >= 0) {
-        admit(server, port);
-    }
-    return port >= 0;
+    return port >= 0 && (admit(server, port) ||
+                         failed(failure, EX_UNAVAILABLE, "out of memory"));
 }
 
 void server_close(server *server)

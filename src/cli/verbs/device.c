@@ -105,9 +105,10 @@ static int power_on(simulated *sim, command *command, void *memory, size_t size)
     sim->port.seed = random_number();
     if (!mote_device_init(&sim->device, memory, size, &sim->port)) {
         return complain(EX_DATAERR,
-                        "a buffer of %zu bytes is not to be had, or is too "
-                        "small for the VM",
-                        size);
+                        "a buffer of %zu bytes is %s; --memory sets its size",
+                        size,
+                        memory == NULL ? "more than this computer can spare"
+                                       : "too small for the VM");
     }
     if (sim->device.boot_status != MOTE_OK) {
         caution("a saved program did not start: %s",

@@ -290,7 +290,7 @@ static int read_files(push *push)
 {
     push->console.files = malloc(sizeof(builds));
     if (push->console.files == NULL) {
-        abort();
+        return complain(EX_DATAERR, "out of memory");
     }
     return builds_read(push->console.files, push->command, push->paths.items,
                        push->paths.count);
