@@ -4,9 +4,25 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <libgen.h>
+#include <limits.h>
 #include <stdbool.h>
+#include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+// A file outlasts a power cut only once its name is on the disk too. Some
+// folders cannot be synced, which is no reason to fail.
+static void sync_folder_of(const char *path)
+{
+    char copy[PATH_MAX];
+    (void)snprintf(copy, sizeof copy, "%s", path);
+    int folder = open(dirname(copy), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (folder >= 0) {
+        (void)fsync(folder);
+        close(folder);
+    }
+}
 
 int new_private_file(const char *path, const void *bytes, size_t size)
 {
@@ -24,6 +40,8 @@ int new_private_file(const char *path, const void *bytes, size_t size)
     }
     if (error != 0) {
         unlink(path);
+    } else {
+        sync_folder_of(path);
     }
     return error;
 }

@@ -33,9 +33,14 @@ static bool make_raw(int port)
     // only at the first opening, and keeps its program between commands.
     settings.c_cflag &= ~(tcflag_t)(HUPCL | CSTOPB | CRTSCTS);
     settings.c_cflag |= CLOCAL | CREAD;
-    return cfsetspeed(&settings, B115200) == 0 &&
-           tcsetattr(port, TCSANOW, &settings) == 0 &&
-           tcflush(port, TCIFLUSH) == 0;
+    if (cfsetspeed(&settings, B115200) != 0 ||
+        tcsetattr(port, TCSANOW, &settings) != 0 ||
+        tcgetattr(port, &settings) != 0) {
+        return false;
+    }
+    // tcsetattr() succeeds if the port took any one of the settings.
+    errno = ENOTSUP;
+    return cfgetospeed(&settings) == B115200 && tcflush(port, TCIFLUSH) == 0;
 }
 
 static bool lock(int port)

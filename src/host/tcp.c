@@ -51,7 +51,7 @@ struct addrinfo *tcp_resolve(const target *target, failure *failure)
     int error = getaddrinfo(target->host, port, &hints, &found);
     if (error != 0) {
         failed(failure, EX_UNAVAILABLE, "cannot find %s: %s", target->host,
-               gai_strerror(error));
+               error == EAI_SYSTEM ? strerror(errno) : gai_strerror(error));
     }
     return error == 0 ? found : NULL;
 }
