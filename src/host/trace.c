@@ -122,7 +122,8 @@ static void write_printed_line(trace *trace, uint64_t ms)
     size_t size = trace->line_size;
     trace->line[size] = '\0';
     trace->line_size = 0;
-    if (strlen(line) == size && !resembles_trace(line)) {
+    // On a terminal, an escape or a backspace can make a line look like any.
+    if (strcspn(line, "\x1B\b") == size && !resembles_trace(line)) {
         fputs(line, trace->file);
     } else {
         fprintf(trace->file, "%" PRIu64 " print ", ms);

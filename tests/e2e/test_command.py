@@ -98,6 +98,16 @@ class Files(CommandTest):
         self.assertEqual((self.folder / "a.mbc").read_text(), "old")
         self.assertEqual(self.files(), ["a.mbc", "a.mote"])
 
+    def test_a_failed_write_leaves_no_new_file(self):
+        file = self.write("a.sasm", "set 1 rcs\n" * 10)
+        for verb, output in ("asm", "a.lsb"), ("dis", "a.txt"):
+            self.refused(74, "No space", verb, file, "-o", "/dev/full")
+            self.refused(74, f"cannot write '{output}'", verb, file,
+                         "-o", output, preexec_fn=limit_file_size)
+        self.refused(74, "cannot write a.store", "device", "--listen", "pty",
+                     "--store", "a.store", preexec_fn=limit_file_size)
+        self.assertEqual(self.files(), [file])
+
     def test_what_cannot_be_written(self):
         file = self.write("a.mote", HELLO)
         self.refused(74, "No space", "build", file, "-o", "/dev/full")
@@ -121,6 +131,9 @@ class Files(CommandTest):
         self.addCleanup(os.close, writer)
         for options in [], ["--fast"], ["--trace", "-"]:
             self.refused(74, "Broken pipe", "run", file, *options,
+                         stdout=writer)
+        for verb in "build", "dis":
+            self.refused(74, "Broken pipe", verb, file, "-o", "-",
                          stdout=writer)
 
     def test_an_output_that_is_a_link_stays_one(self):
@@ -194,6 +207,14 @@ class Building(CommandTest):
         self.mote("build", self.write("a.mote", HELLO))
         for file in "a.mbc", "a.mote":
             self.assertIn("print.text", self.mote("dis", file).stdout)
+
+    def test_text_cannot_forge_a_line_of_a_listing(self):
+        for name, text in [
+                ("a\nforged.mote", r'print("a\nforged\rforged\e[G")'),
+                ("a.s", '.name "a\\nforged"\nmain:\npush "a\\nforged"'),
+                ("a.esp", "print 'a\nforged\x1b[G'")]:
+            listing = self.mote("dis", self.write(name, text)).stdout
+            self.assertNotRegex(listing, r"(?m)^forged|\x1b")
 
     def test_asm_and_dis_undo_each_other(self):
         self.mote("asm", self.write("a.esp", "print 'hi'\n"), "-o", "a.bin")

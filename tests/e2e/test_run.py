@@ -81,6 +81,12 @@ class VirtualTime(CommandTest):
             ["0 print 5 pin 13 1", r"0 print x\x0d7 rgb 1 2 3", "3 pins",
              "a 5 pin 1 1", "0 pin 1 1"])
 
+    def test_a_program_cannot_redraw_the_trace(self):
+        text = r'print("x\e[G5 pin 1 1"); print("5 q\x08pin 1 1")'
+        self.assertEqual(
+            self.fast(text, "--trace", "-").splitlines(),
+            [r"0 print x\x1b[G5 pin 1 1", r"0 print 5 q\x08pin 1 1"])
+
     def test_an_unfinished_line_does_not_run_into_the_trace(self):
         file = self.write("a.esp", "print '12'\nio_write #2, 1\nprint '3'\n")
         run = self.mote("run", "--fast", file, "--trace", "-")
@@ -133,6 +139,12 @@ class VirtualTime(CommandTest):
         run = self.mote("run", "--fast", file, "--input", "in")
         self.assertEqual(run.stdout, "65535\n")
         self.assertIn("4465 pin edges were dropped", run.stderr)
+
+    def test_a_slow_handler_gets_each_edge_of_a_burst(self):
+        self.write("in", "5 pin 2 1\n5 pin 2 0\n" * 500)
+        text = ("var n = 0\non change(2) { n += 1; wait 1ms }\n"
+                "wait 2s; print(n); exit(0)")
+        self.assertEqual(self.fast(text, "--input", "in"), "1000\n")
 
     def test_lines_of_input(self):
         self.assertEqual(
