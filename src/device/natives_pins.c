@@ -9,6 +9,7 @@ enum {
 
 // ---- Who has left a signal on a pin ----------------------------------------
 
+// Only inside a native, since it asks who is calling.
 static void set_owned(mote_natives *natives, uint8_t pin, bool owned)
 {
     uint8_t caller = MOTE_PROGRAMS > 1 ? mote_caller(natives->vm) : 0;
@@ -37,7 +38,7 @@ void mote_natives_release(mote_natives *natives, mote_program program)
     const MOTE_ROM mote_board *board = BOARD_IN(natives);
     for (uint8_t pin = 0; pin < board->pin_count; pin++) {
         if (owns(natives, program, pin)) {
-            set_owned(natives, pin, false);
+            natives->owners[pin] = 0;
             board->pin_write(board->context, pin, false);
         }
     }
