@@ -171,8 +171,13 @@ source *source_text(compiler *compiler, const input *file)
     if (binary_at < file->size) {
         const source *binary = source_binary(compiler, file);
         if (binary) {
-            report_error(compiler, (span){binary, (uint32_t)binary_at, 1},
-                         "this is a binary file, where text was expected");
+            bool foreign = file->bytes[binary_at] >= 0x80 &&
+                           !memchr(file->bytes, 0, file->size);
+            report_error(
+                compiler, (span){binary, (uint32_t)binary_at, 1}, "%s",
+                foreign
+                    ? "this text is in an unknown encoding; save it as UTF-8"
+                    : "this is a binary file, where text was expected");
         }
         return NULL;
     }

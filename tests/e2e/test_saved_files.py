@@ -107,6 +107,12 @@ class SavedFiles(CommandTest):
         for ending in FORMS.keys() - {".uzb", ".bin"}:
             self.check_cause(ending, bytes(range(256)), "a binary file")
 
+    def test_an_unknown_encoding_is_named(self):
+        for ending in FORMS.keys() - {".uzb", ".bin"}:
+            text = FORMS[ending][0].replace("café", "出力")
+            self.check_cause(ending, text.encode("shift_jis", "replace"),
+                             "save it as UTF-8")
+
     def test_a_folder_is_named(self):
         for ending in FORMS:
             (self.folder / ("a" + ending)).mkdir()
