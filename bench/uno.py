@@ -87,6 +87,13 @@ class Bench:
         marks = self.uno.wait_for_changes(MARK, 205)[5:]
         return lateness_ms(marks, PERIOD_MS)
 
+    def followed_lateness_ms(self) -> float:
+        """The same while a computer listens, and so asks for the status."""
+        self.rest()
+        self.run("task tick every 10ms { pin.toggle(13) }\n"
+                 "task end { wait 3500ms; exit(0) }\nloop { }", "--follow")
+        return lateness_ms(self.uno.wait_for_changes(MARK, 340)[5:], PERIOD_MS)
+
     def edit_ms(self) -> float:
         """From writing a file that is watched to its new version's running."""
         def save(pin: int) -> float:
@@ -133,6 +140,8 @@ def main() -> None:
             for kind, loop in BUSY_LOOPS.items():
                 row(f"a 10 ms timer's lateness, ms: {kind}",
                     f"{bench.timer_lateness_ms(*loop):.2f}", "2")
+            row("a 10 ms timer's lateness, ms: under --follow",
+                f"{bench.followed_lateness_ms():.2f}", "2")
             row("from saving a file to its running, median ms",
                 f"{bench.edit_ms():.0f}", "300")
         row("static RAM and the stack's peak, bytes",

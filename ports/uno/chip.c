@@ -74,6 +74,8 @@ uint16_t chip_analog(uint8_t pin)
     if (pin < FIRST_OF_C) {
         return chip_read(pin) ? CHIP_ANALOG_FULL : 0;
     }
+    // Going to sleep starts a conversion too, of the pin that was read last.
+    loop_until_bit_is_clear(ADCSRA, ADSC);
     // Against AVcc, with the converter's clock at 125 kHz.
     ADMUX = _BV(REFS0) | (uint8_t)(pin - FIRST_OF_C);
     ADCSRA = _BV(ADEN) | _BV(ADSC) | _BV(ADPS2) | _BV(ADPS1) | _BV(ADPS0);
@@ -100,7 +102,6 @@ bool chip_pwm(uint8_t pin, uint8_t duty)
 
 // ---- Edges -----------------------------------------------------------------
 
-static mote_natives *listener;
 // Of each port's watched pins, as last reported.
 static uint8_t levels[PORT_COUNT];
 static uint8_t interrupts_left;
@@ -121,7 +122,7 @@ static void report_edges(uint8_t port, uint8_t pin)
     levels[port] = now;
     for (; changed; changed >>= 1, now >>= 1, pin++) {
         if (changed & 1) {
-            mote_natives_edge(listener, pin, now & 1);
+            mote_natives_edge(&uno_device.natives, pin, now & 1);
         }
     }
 }
@@ -153,16 +154,15 @@ ISR(TIMER1_COMPA_vect)
     pulses_serve();
 }
 
-void chip_init(mote_natives *natives)
+void chip_init(void)
 {
-    listener = natives;
     // Fast PWM at 976 Hz. The two timers number their prescalers differently.
     TCCR0A = _BV(WGM01) | _BV(WGM00);
     TCCR0B = _BV(CS01) | _BV(CS00);
     TCCR2A = _BV(WGM21) | _BV(WGM20);
     TCCR2B = _BV(CS22);
     // The first alarm, which sets the later ones.
-    OCR1A = 1;
+    OCR1AL = 1;
     TIMSK1 = _BV(OCIE1A);
     TCCR1B = _BV(CS11);
 }

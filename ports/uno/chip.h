@@ -3,7 +3,7 @@
 #ifndef MOTE_PORTS_UNO_CHIP_H
 #define MOTE_PORTS_UNO_CHIP_H
 
-#include <mote/natives.h>
+#include <mote/device.h>
 
 #include <avr/interrupt.h>
 #include <avr/io.h>
@@ -61,7 +61,10 @@ static inline void chip_pause(void)
     _delay_loop_1(21); // three cycles a turn
 }
 
-// Starts the timers and the converter. Edges go to `natives`.
-void chip_init(mote_natives *natives);
+// Edges go to its natives.
+extern mote_device uno_device;
+
+// Starts the timers.
+void chip_init(void);
 
 #endif

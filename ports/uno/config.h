@@ -18,4 +18,4 @@
 #define MOTE_ONLY_SEND uno_send
 
 // The VM's buffer: all the RAM that the rest and the C stack leave.
-#define UNO_MEMORY 1448
+#define UNO_MEMORY 1408

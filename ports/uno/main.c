@@ -10,12 +10,13 @@
 enum {
     // The nearest to 115,200 baud, and what the Uno's USB bridge uses for it.
     BAUD_DIVISOR = 16,
+    UART_ON = _BV(RXCIE0) | _BV(RXEN0) | _BV(TXEN0),
     // The work that the tasks share in a step: two milliseconds of the
     // quickest code. The tick cuts slower code short.
     BUDGET = 1400
 };
 
-static mote_device device;
+mote_device uno_device;
 static mote_link serial;
 static uint8_t memory[UNO_MEMORY];
 
@@ -24,11 +25,38 @@ ISR(USART_RX_vect)
     mote_link_receive(&serial, UDR0);
 }
 
+// Bytes that wait for the UART. There is room for a reply to a listening
+// computer, or for a line of output, which would otherwise make timers late.
+// The indices count down, and are kept in spare registers for shorter code.
+static volatile uint8_t unsent[48];
+#define NEWEST GPIOR1
+#define SENT GPIOR2
+
+static uint8_t after(uint8_t index)
+{
+    return (uint8_t)((index ? index : (uint8_t)sizeof unsent) - 1);
+}
+
+ISR(USART_UDRE_vect)
+{
+    uint8_t index = SENT;
+    if (index == NEWEST) {
+        UCSR0B = UART_ON;
+    } else {
+        SENT = index = after(index);
+        UDR0 = unsent[index];
+    }
+}
+
 void uno_send(void *context, uint8_t byte)
 {
     (void)context;
-    loop_until_bit_is_set(UCSR0A, UDRE0);
-    UDR0 = byte;
+    uint8_t index = after(NEWEST);
+    while (index == SENT) {
+    }
+    unsent[index] = byte;
+    NEWEST = index;
+    UCSR0B = UART_ON | _BV(UDRIE0);
 }
 
 // Waits for the last write to end, and leaves the address set.
@@ -43,10 +71,8 @@ static uint8_t read_byte(mote_size at)
 static bool store_read(void *context, mote_size at, uint8_t *bytes,
                        mote_size size)
 {
-    (void)context;
-    while (size--) {
-        *bytes++ = read_byte(at++);
-    }
+    (void)context, (void)size; // which for an EEPROM is 1
+    *bytes = read_byte(at);
     return true;
 }
 
@@ -55,7 +81,7 @@ static bool store_read(void *context, mote_size at, uint8_t *bytes,
 static bool store_write(void *context, mote_size at, const uint8_t *bytes,
                         mote_size size)
 {
-    (void)context, (void)size; // which for an EEPROM is 1
+    (void)context, (void)size;
     if (read_byte(at) != *bytes) {
         EEDR = *bytes;
         // The second must come within four cycles of the first.
@@ -78,7 +104,7 @@ static void rest(uint8_t then_ms)
 {
     cli();
     if ((uint8_t)pulses_ms == then_ms && !mote_link_pending(&serial) &&
-        !mote_natives_pending(&device.natives)) {
+        !mote_natives_pending(&uno_device.natives)) {
         // No interrupt is taken before the instruction after this one.
         sei();
         sleep_cpu();
@@ -89,18 +115,18 @@ __attribute__((OS_main)) int main(void)
 {
     // Double speed. A frame has 8 bits and no parity from reset.
     UCSR0A = _BV(U2X0);
-    UBRR0 = BAUD_DIVISOR;
-    UCSR0B = _BV(RXCIE0) | _BV(RXEN0) | _BV(TXEN0);
+    UBRR0L = BAUD_DIVISOR;
+    UCSR0B = UART_ON;
     SMCR = SLEEP_MODE_IDLE | _BV(SE);
-    mote_device_init(&device, memory, sizeof memory, &uno);
+    mote_device_init(&uno_device, memory, sizeof memory, &uno);
     mote_link_init(&serial, uno_send, NULL);
-    mote_device_attach(&device, &serial);
-    chip_init(&device.natives);
+    mote_device_attach(&uno_device, &serial);
+    chip_init();
     for (;;) {
         cli();
         uint32_t now_ms = pulses_ms;
         sei();
-        if (mote_device_step(&device, now_ms, BUDGET)) {
+        if (mote_device_step(&uno_device, now_ms, BUDGET)) {
             rest((uint8_t)now_ms);
         }
     }

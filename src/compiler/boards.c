@@ -16,7 +16,7 @@ const board_kind board_kinds[] = {
     {"uno",
      MOTE_FEATURE_FLOATS,
      2,
-     1448,
+     1408,
      {"text.", "input.", "host.", "i2c.", "wifi.", "peer.", "pin.function(",
       "sys.info(", "sys.debug(", "pin.echo(", "time.spin(", "strip.pattern("}},
     {"microbit", ALL_FEATURES, 4, 13 * 1024, {"strip.pattern("}},

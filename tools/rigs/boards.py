@@ -110,8 +110,11 @@ class Uno(Board):
             start_new_session=True)  # Ctrl-C is for its owner
         assert self._rig.stdin and self._rig.stdout
         # simavr has a few words to say as it loads.
-        self.target = next(line.strip() for line in self._rig.stdout
-                           if line.startswith("/dev/"))
+        self.target = next((line.strip() for line in self._rig.stdout
+                            if line.startswith("/dev/")), "")
+        if not self.target:
+            self._rig.communicate()
+            raise RuntimeError("the Uno did not start; try `make firmware`")
         super().__init__(self._rig.stdout, self._rig.stdin)
 
     def _take(self, words: list[str]) -> None:
