@@ -44,7 +44,7 @@ UNO_FLAGS := -mcall-prologues -mrelax -mstrict-X -fshort-enums \
              -fira-algorithm=priority -fno-inline-small-functions \
              -fno-early-inlining -fno-move-loop-invariants -fno-jump-tables \
              -fno-tree-dominator-opts -fno-forward-propagate -fno-tree-sink \
-             -fno-tree-sra -fno-tree-loop-im
+             -fno-tree-sra -fno-tree-loop-im -fwrapv
 
 # The linker refuses what would reach into the largest bootloader.
 $(FIRMWARE)/uno-full.elf: UNO_FLAGS += -DUNO_FULL

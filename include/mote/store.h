@@ -27,8 +27,8 @@
 typedef struct mote_medium {
     void *context;
     mote_size size;
-    // 0 for an EEPROM, which is written a byte at a time. Otherwise a multiple
-    // of MOTE_PIECE_SIZE that divides `size`.
+    // 0 for an EEPROM, which is read and written a byte at a time. Otherwise a
+    // multiple of MOTE_PIECE_SIZE that divides `size`.
     mote_size page_size;
     bool (*read)(void *context, mote_size at, uint8_t *bytes, mote_size size);
     bool (*write)(void *context, mote_size at, const uint8_t *bytes,

@@ -60,15 +60,17 @@ static void set_state(uint8_t pin, uint8_t state)
 static void watch(uint8_t pin, bool watched)
 {
     chip_interrupts(false);
-    chip_watch(pin, watched && !chip_keeps(pin));
+    chip_watch(pin, watched);
     chip_interrupts(true);
 }
 
 static void pin_watch(void *context, uint8_t pin)
 {
     (void)context;
-    states[pin] |= WATCHED;
-    watch(pin, true);
+    if (!chip_keeps(pin)) {
+        states[pin] |= WATCHED;
+        watch(pin, true);
+    }
 }
 
 static void pin_mode(void *context, uint8_t pin, uint8_t mode)

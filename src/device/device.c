@@ -23,6 +23,7 @@ bool mote_device_init(mote_device *device, void *buffer, size_t size,
 {
     bytes_clear(device, sizeof *device);
     device->port = port;
+    device->store.medium = port->medium;
     device->memory = (mote_size)size;
     mote_host host = {&device->natives, mote_natives_find,
                       MOTE_EVENT_NOTICES ? on_event : NULL, on_fault};
@@ -41,7 +42,8 @@ bool mote_device_init(mote_device *device, void *buffer, size_t size,
     return true;
 }
 
-void mote_device_dismiss(mote_device *device, const mote_link *link)
+MOTE_KEEP_WHOLE void mote_device_dismiss(mote_device *device,
+                                         const mote_link *link)
 {
     if (device->uploader == link) {
         mote_upload_finish(device);

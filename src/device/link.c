@@ -14,8 +14,12 @@ static void renew(mote_link *link)
 void mote_link_init(mote_link *link, mote_send send, void *context)
 {
     bytes_clear(link, sizeof *link);
+#ifdef MOTE_ONLY_SEND
+    (void)send, (void)context;
+#else
     link->send = send;
     link->context = context;
+#endif
     renew(link);
 }
 

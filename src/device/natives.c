@@ -27,7 +27,11 @@ void mote_natives_init(mote_natives *natives, mote_vm *vm,
         *byte++ = 0;
     }
     natives->vm = vm;
+#ifdef MOTE_ONLY_BOARD
+    (void)board;
+#else
     natives->board = board;
+#endif
     natives->output = output;
 }
 

@@ -37,14 +37,21 @@ MOTE_KEEP_WHOLE static void append(number_text *text, uint8_t byte)
     text->bytes[text->end++] = byte;
 }
 
+// Divides by ten. Unlike a division, this needs no routine on AVR.
+static uint8_t tens_in(uint8_t value)
+{
+    return (uint8_t)((value * 205U) >> 8) >> 3;
+}
+
 // Multiplies the digits by 2 to the power of `shift`.
 static void double_digits(number_text *text, uint8_t shift)
 {
     uint8_t carry = 0;
     for (uint8_t at = text->end; at-- > text->start || carry;) {
         carry += (uint8_t)((text->bytes[at] - '0') << shift);
-        text->bytes[at] = (uint8_t)('0' + carry % 10);
-        carry /= 10;
+        uint8_t tens = tens_in(carry);
+        text->bytes[at] = (uint8_t)('0' + carry - tens * 10);
+        carry = tens;
         text->start = at < text->start ? at : text->start;
     }
 }
@@ -112,7 +119,8 @@ static void round_digits(number_text *text, uint8_t end)
 }
 
 // The index of the first digit that is not 0, or `limit` if that is less.
-static uint8_t first_digit(const number_text *text, uint8_t limit)
+MOTE_KEEP_WHOLE static uint8_t first_digit(const number_text *text,
+                                           uint8_t limit)
 {
     uint8_t at = 0;
     while (at < limit && text->bytes[at] == '0') {
@@ -153,8 +161,9 @@ static void finish_general(number_text *text, uint8_t point, bool zero)
         uint8_t magnitude = (uint8_t)(power < 0 ? -power : power);
         append(text, 'e');
         append(text, power < 0 ? '-' : '+');
-        append(text, '0' + magnitude / 10);
-        append(text, '0' + magnitude % 10);
+        uint8_t tens = tens_in(magnitude);
+        append(text, '0' + tens);
+        append(text, (uint8_t)('0' + magnitude - tens * 10));
     }
 }
 

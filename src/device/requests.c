@@ -21,7 +21,7 @@ static uint8_t serve_hello(mote_device *device, mote_link *link)
     for (uint8_t i = 0; i < (uint8_t)sizeof facts; i++) {
         mote_link_put(link, facts[i]);
     }
-    const mote_medium *medium = device->port->medium;
+    const mote_medium *medium = medium_of(&device->store);
     mote_link_put_size(link, link_room(link));
     mote_link_put_size(link, device->memory);
     mote_link_put_size(link, medium != NULL ? medium->size : 0);

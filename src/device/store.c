@@ -19,16 +19,6 @@ enum {
     PIECE_SIZE = MOTE_PAGED_STORE ? MOTE_PIECE_SIZE : 1
 };
 
-static const mote_medium *medium_of(const mote_store *store)
-{
-#ifdef MOTE_ONLY_MEDIUM
-    (void)store;
-    return &MOTE_ONLY_MEDIUM;
-#else
-    return store->medium;
-#endif
-}
-
 static bool is_paged(const mote_medium *medium)
 {
     return MOTE_PAGED_STORE && medium->page_size != 0;

@@ -71,11 +71,21 @@ uint32_t mote_store_checksum(mote_store *store, const store_entry *entry);
 uint8_t mote_store_change(mote_store *store, const store_change *change,
                           mote_size *detail);
 
+static inline const mote_medium *medium_of(const mote_store *store)
+{
+#ifdef MOTE_ONLY_MEDIUM
+    (void)store;
+    return &MOTE_ONLY_MEDIUM;
+#else
+    return store->medium;
+#endif
+}
+
 // Gives a store that has failed another try.
 static inline void store_recover(mote_store *store)
 {
     if (store->failed) {
-        mote_store_open(store, store->medium);
+        mote_store_open(store, medium_of(store));
     }
 }
 

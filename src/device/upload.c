@@ -190,7 +190,7 @@ static void load_saved(mote_device *device, uint8_t flags)
 
 void mote_device_restore(mote_device *device)
 {
-    mote_store_open(&device->store, device->port->medium);
+    mote_store_open(&device->store, medium_of(&device->store));
     // First each gets the least that it needs, or an elastic program could take
     // the room of one that follows it.
     if (MOTE_PROGRAMS > 1) {

@@ -11,8 +11,8 @@ uint8_t *mote_writable_bytes(mote_vm *vm, mote_program program,
                : NULL;
 }
 
-const uint8_t *mote_bytes(mote_vm *vm, mote_program program,
-                          mote_cell reference, mote_size *size)
+MOTE_KEEP_WHOLE const uint8_t *mote_bytes(mote_vm *vm, mote_program program,
+                                          mote_cell reference, mote_size *size)
 {
     return mote_contents(mote_program_of(vm, program), reference, size);
 }

@@ -103,7 +103,7 @@ static void disturb(mote_vm *vm, const vm_program *program)
     }
 }
 
-void mote_stop(mote_vm *vm, mote_program program)
+MOTE_KEEP_WHOLE void mote_stop(mote_vm *vm, mote_program program)
 {
     mote_reset(mote_program_of(vm, program));
     disturb(vm, mote_program_of(vm, program));

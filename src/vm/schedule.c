@@ -182,7 +182,7 @@ uint32_t mote_now(const mote_vm *vm)
     return vm->now;
 }
 
-mote_outcome mote_sleep(mote_vm *vm, uint32_t ms)
+MOTE_KEEP_WHOLE mote_outcome mote_sleep(mote_vm *vm, uint32_t ms)
 {
     vm->task->wait = ms ? MOTE_TASK_SLEEPING : MOTE_TASK_READY;
     vm->task->counter = ms;
