@@ -53,7 +53,7 @@ class UnoTest(FirmwareTest):
     NAME = "uno"
     FIRMWARE = boards.FIRMWARE / "uno.elf"
     # An interrupt could yet come at the deepest point, and takes this much.
-    INTERRUPT_STACK = 40
+    INTERRUPT_STACK = 32
 
     def new_board(self):
         return boards.Uno(self.folder, self.FIRMWARE)
