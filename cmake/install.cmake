@@ -11,7 +11,7 @@ set(data "${CMAKE_INSTALL_DATADIR}/mote")
 
 install(TARGETS mote)
 install(DIRECTORY docs examples TYPE DOC)
-install(FILES README.md TYPE DOC OPTIONAL)
+install(FILES README.md TYPE DOC)
 install(FILES LICENSE TYPE DOC RENAME copyright)
 
 # These need other tools than a C compiler, so make/package.mk builds them, and

@@ -49,7 +49,8 @@ class Contents(Unpacked):
     def test_holds_every_part(self):
         self.assertEqual(os.listdir(self.prefix.parent), ["usr"])
         files = files_under(self.prefix)
-        for name in ["share/doc/mote/copyright",
+        for name in ["share/doc/mote/README.md",
+                     "share/doc/mote/copyright",
                      "share/doc/mote/docs/language.md",
                      "share/doc/mote/examples/blink.mote",
                      "share/mote/firmware/Mote.zip",
