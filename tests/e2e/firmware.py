@@ -14,7 +14,11 @@ PROGRAMS = FIXTURES / "boards"
 
 
 class FirmwareTest(DeviceTest):
-    """Has `self.board`, powered on with an empty store."""
+    """Has `self.board`, powered on with an empty store.
+
+    Any test fails if the C stack has come so near its end that an interrupt at
+    the deepest point, taking INTERRUPT_STACK bytes, would have overrun it.
+    """
 
     def new_board(self):
         raise NotImplementedError
@@ -29,7 +33,8 @@ class FirmwareTest(DeviceTest):
         self.to = ["--to", self.board.target]
 
     def power_off(self):
-        self.board.__exit__()
+        with self.board:
+            self.assertGreaterEqual(self.board.stack()[1], self.INTERRUPT_STACK)
 
     def power_cycle(self):
         self.power_off()
@@ -48,25 +53,17 @@ class FirmwareTest(DeviceTest):
 
 
 class UnoTest(FirmwareTest):
-    """Also fails if the C stack has come near the static data."""
-
     NAME = "uno"
     FIRMWARE = boards.FIRMWARE / "uno.elf"
-    # An interrupt could yet come at the deepest point, and takes this much.
     INTERRUPT_STACK = 32
 
     def new_board(self):
         return boards.Uno(self.folder, self.FIRMWARE)
 
-    def power_off(self):
-        try:
-            self.assertGreaterEqual(self.board.stack()[1], self.INTERRUPT_STACK)
-        finally:
-            super().power_off()
-
 
 class MicrobitTest(FirmwareTest):
     NAME = "microbit"
+    INTERRUPT_STACK = 160
 
     def new_board(self):
         return boards.Microbit(self.folder)

@@ -64,6 +64,12 @@ class Programs(SameAsSimulator, UnoTest):
                 marks = self.next_changes(13, 50)
                 self.assertLessEqual(boards.lateness_ms(marks, 10), 2)
 
+    def test_a_timer_is_prompt_while_a_computer_listens(self):
+        self.output_of("task tick every 10ms { pin.toggle(13) }\n"
+                       "task end { wait 2500ms; exit(0) }\nloop { }")
+        marks = self.board.wait_for_changes(13, 240)[5:]
+        self.assertLessEqual(boards.lateness_ms(marks, 10), 2)
+
 
 class Pins(UnoTest):
     def assert_wave(self, pin, high_ms, period_ms):

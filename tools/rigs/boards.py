@@ -146,9 +146,10 @@ class Microbit(Board):
     """A micro:bit in QEMU. Its changes are timed by this computer's clock."""
 
     # As in ports/microbit: the chip's number for each of the pins up to 16, and
-    # where the store lies.
+    # where the store and the C stack lie.
     GPIO = [3, 2, 1, 4, 5, 17, 12, 11, 18, 10, 6, 26, 20, 23, 22, 21, 16]
     STORE, STORE_SIZE = 224 * 1024, 32 * 1024
+    STACK, STACK_SIZE = 0x20000000, 1280
 
     def __init__(self, folder: Path) -> None:
         self._store = folder / "microbit.flash"
@@ -179,10 +180,13 @@ class Microbit(Board):
                                        self.GPIO.index(int(words[2])),
                                        int(words[1] == "raise")))
 
+    def _memory(self, address: int, size: int) -> bytes:
+        _, digits = self._ask(f"read {address} {size}")
+        return bytes.fromhex(digits.removeprefix("0x"))
+
     def _power_off(self) -> None:
         try:
-            _, store = self._ask(f"read {self.STORE} {self.STORE_SIZE}")
-            self._store.write_bytes(bytes.fromhex(store.removeprefix("0x")))
+            self._store.write_bytes(self._memory(self.STORE, self.STORE_SIZE))
         finally:
             self._qemu.kill()
             self._qemu.wait()
@@ -191,3 +195,8 @@ class Microbit(Board):
     def drive(self, pin: int, level: float) -> None:
         self._ask("set_irq_in /machine/nrf51 unnamed-gpio-in "
                   f"{self.GPIO[pin]} {round(level)}")
+
+    def stack(self) -> tuple[int, int]:
+        """As the Uno's. QEMU paints it, with zeros."""
+        used = len(self._memory(self.STACK, self.STACK_SIZE).lstrip(b"\0"))
+        return used, self.STACK_SIZE - used
