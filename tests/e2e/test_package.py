@@ -65,8 +65,9 @@ class Contents(Unpacked):
 
     def test_depends_on_each_library_that_the_command_loads(self):
         field = self.output("dpkg-deb", "--field", package(), "Depends")
-        needed = re.findall(r"NEEDED +(\S+)\.so\.(\d+)",
-                            self.output("objdump", "-p", self.mote))
+        # Both those that are linked and those that it opens by name.
+        needed = re.findall(r"\0(lib\w+)\.so\.(\d+)(?=\0)",
+                            self.mote.read_bytes().decode("latin-1"))
         self.assertEqual(
             {entry.split()[0] for entry in field.split(",")},
             {name + abi for name, abi in needed if name != "libm"})
