@@ -208,11 +208,12 @@ static void add_part(arena *arena, buffer *path, const char *part, size_t size)
         last--;
     }
     bool goes_up = size == 2 && !memcmp(part, "..", 2);
+    bool at_root = path->count == 1 && last == 1;
     if (goes_up && last < path->count &&
         strcmp((const char *)path->items + last, "..") != 0) {
         path->count = last > 1 ? last - 1 : last;
         path->items[path->count] = 0;
-    } else if (size && !(size == 1 && *part == '.')) {
+    } else if (size && !(size == 1 && *part == '.') && !(goes_up && at_root)) {
         buffer_add(arena, path, "/", last < path->count);
         buffer_add(arena, path, part, size);
     }

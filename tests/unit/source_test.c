@@ -86,7 +86,7 @@ static void a_path_is_found_beside_its_importer(void **state)
                                            {"x/y/a", "../b", "x/b"},
                                            {"x/a", "../../b", "../b"},
                                            {"../a", "../b", "../../b"},
-                                           {"/x/a", "../b", "/b"},
+                                           {"/x/a", "../../b", "/b"},
                                            {"x/a", "/y//b", "/y/b"},
                                            {"x/a", "..", "."}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
