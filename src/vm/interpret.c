@@ -98,7 +98,7 @@ static const mote_cell *usable_end(const vm_program *program,
 #define UNLIKELY(condition) (condition)
 #endif
 
-// Tests define this to count the instructions that run.
+// The fuzzer defines this, to note which instructions have run.
 #ifndef MOTE_ON_INSTRUCTION
 #define MOTE_ON_INSTRUCTION(pc) (void)0
 #endif
@@ -409,10 +409,10 @@ dispatch:
         const uint8_t *next = pc + (length);                                   \
         vm->task->pc = (mote_size)(next - code);                               \
         vm->task->frame = mote_offset_of(program, frame);                      \
-        vm->budget = budget - CALL_OUT_COST; \
+        vm->budget = budget - CALL_OUT_COST;                                   \
         outcome = (call);                                                      \
-        FAIL_IF(outcome || vm->turn_over || vm->budget < 0, interrupted); \
-        budget = vm->budget; \
+        FAIL_IF(outcome || vm->turn_over || vm->budget < 0, interrupted);      \
+        budget = vm->budget;                                                   \
         pc = next;                                                             \
         DISPATCH();                                                            \
     } while (0)
@@ -456,8 +456,6 @@ divide_by_zero:
     goto throw_error;
 stack_overflow:
     outcome = MOTE_STACK_OVERFLOW;
-    goto throw_error;
-
 throw_error:
     vm->budget = budget;
 interrupted:
@@ -484,6 +482,7 @@ out_of_budget:
         return by_call && program->field[MOTE_FIELD_FLAGS] &
                               MOTE_IMAGE_CALLS_DO_NOT_SWITCH;
     }
+    // Library code goes on for a while, unless no other program could print.
     if (budget < -OVERDRAFT || !mote_nth_program(vm, 1)) {
         return true;
     }
