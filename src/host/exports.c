@@ -2,62 +2,37 @@
 
 #include "host/exports.h"
 
-#include <stdlib.h>
+#include "compiler/inspect.h"
+
 #include <string.h>
 
-// What a VM on the computer may need beyond what the board's does.
-enum {
-    MEMORY_FACTOR = 4,
-    MEMORY_BASE = 64 << 10
-};
-
-// The program is loaded but never run, so any native will do.
-static mote_outcome never_called(mote_vm *vm, mote_cell *args)
-{
-    (void)vm;
-    (void)args;
-    return MOTE_FAILED;
-}
-
-static mote_native find_native(void *context, const char *signature)
-{
-    (void)context;
-    (void)signature;
-    return never_called;
-}
-
-static void list(exports *exports, mote_vm *vm, mote_program program)
+static void find(exports *exports, const buffer *bytes)
 {
     arena *arena = &exports->arena;
-    mote_size count = 0;
-    const mote_cell *cells = mote_variables(vm, program, &count);
-    mote_export found;
+    mote_status status = MOTE_OK;
+    mote_report report;
+    const vm_program *program = inspect_image(
+        arena, &(image){.bytes = bytes->items, .size = bytes->count}, &status,
+        &report);
+    if (program == NULL) {
+        return;
+    }
+    const mote_size *field = program->field;
+    vm_reader reader = {program->image + program->exports_at, program->code,
+                        false};
     for (mote_size i = 0;
-         i < MOTE_FLEET_EXPORTS && mote_export_at(vm, program, i, &found);
-         i++) {
-        const char *name = arena_format(arena, "%s", found.name);
-        image_variable variable = {.name = name,
-                                   .type = arena_copy(arena, &found.type, 1),
-                                   .first = (uint32_t)(found.value - cells)};
+         i < MOTE_FLEET_EXPORTS && i < field[MOTE_FIELD_EXPORTS]; i++) {
+        const char *type_and_name = mote_read_name(&reader);
+        const char *name = arena_format(arena, "%s", type_and_name + 1);
+        image_variable variable = {
+            .name = name,
+            .type = arena_copy(arena, type_and_name, 1),
+            .first = field[MOTE_FIELD_ARRAY_CELLS] +
+                     mote_read_varint(&reader, MOTE_SIZE_LIMIT)};
         vec_push(arena, &exports->variables, variable);
         vec_push(arena, &exports->values,
-                 (fleet_export){.name = name, .type = found.type});
+                 (fleet_export){.name = name, .type = *type_and_name});
     }
-}
-
-static void find(exports *exports, const client_program *program,
-                 const buffer *image)
-{
-    size_t size = (size_t)program->memory * MEMORY_FACTOR + MEMORY_BASE;
-    void *memory = malloc(size);
-    mote_vm *vm =
-        mote_init(memory, size, &(mote_host){.find_native = find_native});
-    mote_report report;
-    if (vm != NULL &&
-        mote_load(vm, image->items, image->count, 0, &report) == MOTE_OK) {
-        list(exports, vm, report.program);
-    }
-    free(memory);
 }
 
 static bool await(remote *remote)
@@ -76,7 +51,7 @@ void exports_read(exports *exports, remote *remote,
         if (!await(remote)) {
             return;
         }
-        find(exports, program, &board->bytes);
+        find(exports, &board->bytes);
         exports->checksum = program->checksum;
         exports->known = true;
     }
